@@ -1,0 +1,19 @@
+import { LaharError } from '../protocol/errors.ts';
+import { extensionOf } from '../protocol/paths.ts';
+import { didYouMean } from '../protocol/suggest.ts';
+import type { Format } from './format.ts';
+
+export const FORMATS: Format[] = [];
+
+export function formatNamed(name: string): Format {
+  const wanted = name.toLowerCase();
+  const found = FORMATS.find((format) => format.id === wanted || format.aliases?.includes(wanted));
+  if (found) return found;
+  const ids = FORMATS.map((format) => format.id);
+  throw new LaharError('type', `There is no format '${name}'.`, { hint: didYouMean(wanted, ids, 'Formats') });
+}
+
+export function formatOfPath(path: string): Format | undefined {
+  const extension = extensionOf(path);
+  return FORMATS.find((format) => format.extensions.includes(extension));
+}

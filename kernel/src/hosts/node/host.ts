@@ -1,0 +1,23 @@
+import { LaharError } from '../../protocol/errors.ts';
+import type { Host } from '../../protocol/host.ts';
+import { nodeFiles } from './files.ts';
+import { openDatabase } from './sqlite.ts';
+
+function inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array {
+  const zlib = process.getBuiltinModule('node:zlib');
+  const options = {
+    maxOutputLength: Math.max(1, maxBytes),
+    chunkSize: Math.min(Math.max(maxBytes + 1, 64), 1 << 22),
+  };
+  try {
+    return wrapping === 'zlib' ? zlib.inflateSync(data, options) : zlib.inflateRawSync(data, options);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = code === 'ERR_BUFFER_TOO_LARGE' ? `it unpacks to more than ${maxBytes} bytes` : message;
+    throw new LaharError('file', `Compressed data is damaged: ${cause}.`);
+  }
+}
+
+export function createNodeHost(): Host {
+  return { files: nodeFiles, sharedMemory: true, openDatabase, inflate };
+}

@@ -1,0 +1,59 @@
+/** What the core needs from the machine. Every call is synchronous and fails with a `LaharError` naming the file. */
+export interface Host {
+  readonly files: FileSystem;
+  /** Whether `SharedArrayBuffer` may be used. */
+  readonly sharedMemory: boolean;
+  openDatabase(path: string, mode: 'read' | 'create'): Database;
+  /** Inflates zlib-wrapped or raw Deflate data, failing beyond `maxBytes`. */
+  inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array;
+}
+
+export interface FileStatus {
+  readonly size: number;
+  readonly isDirectory: boolean;
+  /** Changes whenever the content may have. */
+  readonly stamp: string;
+}
+
+export interface FileSystem {
+  /** The absolute form of `path`, which may be relative to `directory` and may use Windows backslashes. */
+  resolve(directory: string, path: string): string;
+  /** The path as messages show it: relative to the working folder where that is shorter. */
+  display(path: string): string;
+  status(path: string): FileStatus | undefined;
+  /** The names in a folder; none if it is missing. */
+  list(directory: string): string[];
+  open(path: string): ReadableFile;
+  /** Creates or empties a file, and makes its folders. */
+  create(path: string): WritableFile;
+  rename(from: string, to: string): void;
+  /** Removes a file or a whole folder, if it exists. */
+  remove(path: string): void;
+}
+
+export interface ReadableFile {
+  readonly size: number;
+  /** The bytes at `offset`, fewer at the end of the file. They are read into `target` if it is given. */
+  read(offset: number, length: number, target?: Uint8Array): Uint8Array;
+  close(): void;
+}
+
+export interface WritableFile {
+  /** Appends, or overwrites at `offset`. */
+  write(bytes: Uint8Array, offset?: number): void;
+  close(): void;
+}
+
+export type SqlValue = null | number | bigint | string | Uint8Array;
+
+export interface Statement {
+  /** Rows as arrays. Integers are numbers, or bigints where a number would not be exact. */
+  all(...parameters: SqlValue[]): SqlValue[][];
+  run(...parameters: SqlValue[]): void;
+}
+
+export interface Database {
+  execute(sql: string): void;
+  prepare(sql: string): Statement;
+  close(): void;
+}
