@@ -69,6 +69,14 @@ export class ShapesBuilder {
     this.crsByShape?.push(this.crs);
   }
 
+  /** Forgets everything added since the last shape ended, as after a shape that could not be read. */
+  discardShape(): void {
+    this.partCount = this.partOffsets[this.shapeCount];
+    this.ringCount = this.ringOffsets[this.partCount];
+    this.pointCount = this.pointOffsets[this.ringCount];
+    this.z?.fill(NaN, this.pointCount);
+  }
+
   /** Holds the place of a null row. */
   addEmpty(): void {
     this.endShape(Shape.collection);
