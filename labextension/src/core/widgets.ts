@@ -1,0 +1,10 @@
+import type { OutputKind } from '../../../kernel/src/protocol/mime.ts';
+import type { OutputLink, OutputWidget } from './output-widget.ts';
+
+type WidgetClass = new (link: OutputLink) => OutputWidget;
+
+/** The widget of each kind of output, loaded on first use. A kind with none shows its static fallback. */
+export const WIDGETS: Partial<Record<OutputKind, () => Promise<WidgetClass>>> = {
+  value: async () => (await import('./value-widget.ts')).ValueWidget,
+  progress: async () => (await import('./progress.ts')).ProgressWidget,
+};
