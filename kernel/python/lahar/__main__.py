@@ -1,0 +1,3 @@
+from lahar.launcher import run_cli
+
+run_cli()

@@ -1,0 +1,6 @@
+import { kernelTarget } from '../../scripts/build/kernel.ts';
+import { update } from '../../scripts/build/target.ts';
+
+export async function setup(): Promise<void> {
+  await update(kernelTarget);
+}
