@@ -2,6 +2,7 @@ import type { Page } from '../columns/column.ts';
 import type { RasterDescription, RasterReader } from '../geo/raster.ts';
 import { Signal } from '../protocol/errors.ts';
 import type { Host } from '../protocol/host.ts';
+import type { TableDescription } from '../types/relation.ts';
 import type { StructType } from '../types/types.ts';
 
 /** Bookmark keys such as `layer` or `crs-name`, as written. A repeated key is a list. */
@@ -25,21 +26,7 @@ export interface OpenRequest {
   readonly learned?: unknown;
 }
 
-/** An opened table as plain data: all that any thread needs to read any partition of it. */
-export interface TableDescription<Layout = unknown> {
-  readonly format: string;
-  readonly path: string;
-  /** Every file that is read, sidecars too. */
-  readonly files: readonly string[];
-  readonly type: StructType;
-  /** Members whose type was detected from text, and which can be read as that text instead. */
-  readonly detected?: readonly number[];
-  /** A function of the file alone, never of the number of threads. */
-  readonly partitions: number;
-  readonly rows?: number;
-  /** The format's own notes: offsets, encodings, the CRS. */
-  readonly layout: Layout;
-}
+export type { TableDescription };
 
 export interface ColumnRequest {
   readonly member: number;

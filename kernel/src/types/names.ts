@@ -1,0 +1,61 @@
+import { LaharError, type Span } from '../protocol/errors.ts';
+import { didYouMean, nearestName } from '../protocol/suggest.ts';
+import { floating, member, named } from './build.ts';
+import type { Expr } from './expr.ts';
+import type { Scope } from './scope.ts';
+import { isNumeric, memberIndex, quoteName, type StructType, type Type } from './types.ts';
+
+export const CONSTANTS: ReadonlyMap<string, Expr> = new Map([
+  ['pi', named('pi', floating(Math.PI))],
+  ['e', named('e', floating(Math.E))],
+]);
+
+function rowsOf(scope: Scope): Expr[] {
+  return [scope.row, scope.otherRow].filter((row) => row !== undefined);
+}
+
+export function attributeNames(scope: Scope): string[] {
+  return rowsOf(scope).flatMap((row) => (row.type as StructType).members.map(({ name }) => name));
+}
+
+export function bindingValue(name: string, scope: Scope): Expr | undefined {
+  const value = scope.environment.binding(name);
+  return value && isNumeric(value.type) ? named(name, value) : value;
+}
+
+/** A lambda's parameter, then an attribute, then a binding. */
+export function lookUpName(name: string, scope: Scope): Expr | undefined {
+  const local = scope.locals.get(name);
+  if (local) return local;
+  for (const row of rowsOf(scope)) {
+    const index = memberIndex(row.type as StructType, name);
+    if (index >= 0) return member(row, index);
+  }
+  return bindingValue(name, scope);
+}
+
+function nestedPath(type: Type, name: string): string | undefined {
+  if (type.kind !== 'struct') return undefined;
+  if (memberIndex(type, name) >= 0) return quoteName(name);
+  for (const inner of type.members) {
+    const path = nestedPath(inner.type, name);
+    if (path) return `${quoteName(inner.name)}.${path}`;
+  }
+  return undefined;
+}
+
+export function unknownName(name: string, span: Span, scope: Scope): LaharError {
+  const attributes = attributeNames(scope);
+  const known = [...scope.locals.keys(), ...attributes, ...scope.environment.bindingNames()];
+  const nested = rowsOf(scope).map((row) => nestedPath(row.type, name));
+  const nearest = nested.find((path) => path !== undefined) ?? nearestName(name, known);
+  const quoted = span.source.text[span.from] === '"';
+  let hint =
+    nearest === undefined
+      ? didYouMean(name, attributes, 'The attributes here are')
+      : `Did you mean '${nearest}'?`;
+  if (nearest === undefined && quoted) hint = `Double quotes make a name. For text, write '${name}'.`;
+  if (nearest === undefined && name === 'null') hint = "Write null_of('floating') for a null of a type.";
+  const message = scope.row ? `There is no attribute or name '${name}' here.` : `'${name}' is not defined.`;
+  return new LaharError('type', message, { span, hint });
+}

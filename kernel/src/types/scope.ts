@@ -1,0 +1,80 @@
+import type { Source, Span } from '../protocol/errors.ts';
+import type { Host } from '../protocol/host.ts';
+import type { Expression } from '../syntax/tree.ts';
+import type { FunctionDeclaration } from './declaration.ts';
+import type { Expr } from './expr.ts';
+import type { Type } from './types.ts';
+import type { Value } from './values.ts';
+
+/** A parameter's value, which is checked wherever it lands. */
+export interface Substitution {
+  readonly expression: Expression;
+  /** Where its own `$names` are looked up, when that is not where it lands. */
+  readonly environment?: Environment;
+}
+
+export interface DataRequest {
+  /** A bookmark id or a path. */
+  readonly id: string;
+  /** Bookmark keys that override the bookmark's own. */
+  readonly options: Readonly<Record<string, string | readonly string[] | undefined>>;
+  /** Relative paths start from the folder of this span's source. */
+  readonly span: Span;
+}
+
+/** What the checker needs from the layers below it. Derive one from another by spreading it. */
+export interface Environment {
+  readonly host: Host;
+  /** The folder for paths in a source that names none, and for paths read from data. */
+  readonly directory: string;
+  /** A `let` name or a named step. */
+  binding(name: string): Expr | undefined;
+  bindingNames(): Iterable<string>;
+  /** `$name`. It comes before a binding of that name. */
+  parameter(name: string): Substitution | undefined;
+  /** A project function or else a built-in. */
+  declaration(name: string): FunctionDeclaration | undefined;
+  declarationNames(): Iterable<string>;
+  namedType(name: string): Type | undefined;
+  /** The relation or coverage of a bookmark or file. */
+  openData(request: DataRequest): Expr;
+  /** Reads and decodes a text file, and records that it was used. */
+  readSource(path: string): Source;
+  /** The value of a constant expression, now. */
+  evaluate(expr: Expr): Value;
+  warn(message: string, span?: Span): void;
+  /** Throws if the check was interrupted. */
+  poll(): void;
+}
+
+/** What follows calls rather than the text: it passes from a caller into the function that it inlines. */
+export interface Frame {
+  /** The first lambda variable that is free for use. */
+  readonly nextVariable: number;
+  /** What makes one random draw differ from another: the row's id, and each enclosing lambda's call count. */
+  readonly drawInputs: readonly Expr[];
+  /** Shared by a whole statement or step. `site` and the count of `draws` so far name a random call. */
+  readonly tally: { readonly site: string; draws: number; calls: number };
+  /** How many calls deep this is; 0 outside any function. */
+  readonly depth: number;
+  /** Set where aggregates are allowed. They take only the rows for which `where` is true. */
+  readonly group?: { readonly where?: Expr };
+}
+
+export interface Scope {
+  readonly environment: Environment;
+  readonly frame: Frame;
+  /** The struct whose members are attributes here, and that `*` stands for. */
+  readonly row?: Expr;
+  /** In a group's `select`: the input row, while `row` holds the keys. The two swap inside an aggregate. */
+  readonly otherRow?: Expr;
+  readonly locals: ReadonlyMap<string, Expr>;
+  /** How many parameters deep this text was substituted. */
+  readonly substitutions?: number;
+}
+
+/** The scope of a statement. `site` is usually its text. */
+export function rootScope(environment: Environment, site = ''): Scope {
+  const frame = { nextVariable: 0, drawInputs: [], tally: { site, draws: 0, calls: 0 }, depth: 0 };
+  return { environment, frame, locals: new Map() };
+}
