@@ -7,6 +7,8 @@ export interface Source {
   readonly directory?: string;
   /** The line of its file on which `text` starts, when that is not 1. */
   readonly firstLine?: number;
+  /** What stands before `text` on that line, such as `filter = `. */
+  readonly linePrefix?: string;
 }
 
 /** UTF-16 offsets into a source; `to` is exclusive. */

@@ -35,7 +35,7 @@ export function spanPosition({ source, from }: Span): {
   before: string;
   after: string;
 } {
-  const lines = source.text.slice(0, from).split(/\r\n|\r|\n/);
+  const lines = ((source.linePrefix ?? '') + source.text.slice(0, from)).split(/\r\n|\r|\n/);
   const before = lines[lines.length - 1];
   const after = /^[^\r\n]*/.exec(source.text.slice(from))![0];
   return {

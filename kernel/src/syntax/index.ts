@@ -4,3 +4,4 @@ export { implicitName } from './implicit-name.ts';
 export { parsePipeline } from './pipeline.ts';
 export { quoteName, quoteText, tokenize, type LaharToken, type TokenKind } from './tokens.ts';
 export type * from './tree.ts';
+export { parseIni, valueSpan, type IniEntry, type IniFile, type IniSection } from './ini.ts';
