@@ -1,0 +1,102 @@
+export interface Ellipsoid {
+  readonly a: number;
+  /** The inverse flattening; 0 for a sphere. */
+  readonly rf: number;
+}
+
+export interface Datum extends Ellipsoid {
+  readonly name: string;
+  /** Its EPSG code, if it is a known one. */
+  readonly code?: number;
+  /** Degrees east of Greenwich. */
+  readonly meridian: number;
+  /** A position-vector shift that the definition itself gives: metres, arc seconds, parts per million. */
+  readonly toWgs84?: readonly number[];
+}
+
+/** A projection's terms as PROJ names them, in degrees and metres. A flag such as `no_uoff` is `''`. */
+export type Terms = Readonly<Record<string, number | string>>;
+
+/** A CRS taken apart, whichever way it was written. */
+export interface Definition {
+  readonly name: string;
+  readonly datum: Datum;
+  /** PROJ's name for the projection, `longlat` for none, or the name as written if `unknownMethod`. */
+  readonly method: string;
+  readonly unknownMethod?: boolean;
+  readonly terms: Terms;
+  /** Metres, or degrees for `longlat`, in one unit of the coordinates. */
+  readonly unit: number;
+  readonly unitName: string;
+  /** The EPSG code that the text claims for the whole. */
+  readonly code?: number;
+}
+
+export const WGS84_DATUM = 6326;
+
+/** A name with the differences between EPSG's, GDAL's and ESRI's spelling of it taken out. */
+export function plainName(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/^d_| ensemble$/g, '')
+    .replace(/[^a-z0-9]/g, '');
+}
+
+/** One spelling for each projection: no zones, no terms at their default, standard parallels in order. */
+export function normalProjection(method: string, given: Terms): Pick<Definition, 'method' | 'terms'> {
+  const terms: Record<string, number | string> = { ...given };
+  const rename = (from: string, to: string): void => {
+    if (from in terms) terms[to] = terms[from];
+    delete terms[from];
+  };
+  rename('k', 'k_0');
+  if (method === 'utm') {
+    const zone = { lon_0: Number(terms.zone) * 6 - 183, k_0: 0.9996, x_0: 500000 };
+    return { method: 'tmerc', terms: 'south' in terms ? { ...zone, y_0: 10000000 } : zone };
+  }
+  if (method === 'ups') {
+    return { method: 'stere', terms: { lat_0: 'south' in terms ? -90 : 90, k_0: 0.994, x_0: 2e6, y_0: 2e6 } };
+  }
+  if (method === 'omerc') {
+    rename('lon_0', 'lonc');
+    if ('alpha' in terms) terms.gamma ??= terms.alpha;
+    for (const key of ['alpha', 'gamma']) if (Number(terms[key]) < 0) terms[key] = Number(terms[key]) + 360;
+  }
+  if (method === 'lcc' && !('lat_2' in terms)) {
+    terms.lat_2 = terms.lat_1 ??= terms.lat_0;
+    terms.lat_0 ??= terms.lat_1;
+  }
+  if (Number(terms.lat_1) > Number(terms.lat_2)) [terms.lat_1, terms.lat_2] = [terms.lat_2, terms.lat_1];
+  if (method === 'stere' && Math.abs(Number(terms.lat_ts)) === 90) delete terms.lat_ts;
+  for (const key of ['lat_0', 'lon_0', 'x_0', 'y_0']) if (terms[key] === 0) delete terms[key];
+  if (terms.lat_ts === 0 && method !== 'stere') delete terms.lat_ts;
+  if (terms.k_0 === 1) delete terms.k_0;
+  if (terms.axis === 'enu') delete terms.axis;
+  return { method: method === 'etmerc' ? 'tmerc' : method, terms };
+}
+
+export function sameEllipsoid(a: Ellipsoid, b: Ellipsoid): boolean {
+  const minor = ({ a: major, rf }: Ellipsoid): number => (rf === 0 ? major : major * (1 - 1 / rf));
+  return Math.abs(a.a - b.a) < 0.05 && Math.abs(minor(a) - minor(b)) < 0.05;
+}
+
+export function sameDatum(a: Datum, b: Datum): boolean {
+  if (a.code !== undefined || b.code !== undefined) return a.code === b.code;
+  if (!sameEllipsoid(a, b) || Math.abs(a.meridian - b.meridian) > 1e-7) return false;
+  if (a.toWgs84 || b.toWgs84) return String(a.toWgs84) === String(b.toWgs84);
+  return plainName(a.name) === plainName(b.name) || (isUnnamed(a) && isUnnamed(b));
+}
+
+export function isUnnamed(datum: Datum): boolean {
+  return /^(unknown|unnamed|notspecified|undefined|$)/.test(plainName(datum.name));
+}
+
+/** Whether two definitions map longitude and latitude alike, to the digits that files keep. */
+export function sameProjection(a: Definition, b: Definition): boolean {
+  if (a.method !== b.method || Math.abs(a.unit / b.unit - 1) > 1e-9) return false;
+  return Object.keys({ ...a.terms, ...b.terms }).every((key) => {
+    const [first, second] = [a.terms[key], b.terms[key]];
+    if (typeof first !== 'number' || typeof second !== 'number') return first === second;
+    return Math.abs(first - second) < (key === 'x_0' || key === 'y_0' ? 0.005 : key === 'k_0' ? 2e-9 : 1e-7);
+  });
+}
