@@ -45,6 +45,8 @@ export interface Environment {
   warn(message: string, span?: Span): void;
   /** Throws if the check was interrupted. */
   poll(): void;
+  /** In a bookmark's expressions: the CRS of geometry that is made from coordinates. */
+  readonly assumedCrs?: { readonly crs: string; readonly longitudeFirst: boolean };
 }
 
 /** What follows calls rather than the text: it passes from a caller into the function that it inlines. */
