@@ -32,6 +32,14 @@ export function parseExpression(source: Source): Expression {
   return value;
 }
 
+/** Parses `[a: T, U]`, the form of a function's `argument-types`. */
+export function parseArguments(source: Source): Argument[] {
+  const cursor = new Cursor(source);
+  const args = cursor.list('[', () => argument(cursor, cursor.key()));
+  if (!cursor.at('end')) cursor.expected('the end of the list');
+  return args;
+}
+
 export function expression(cursor: Cursor): Expression {
   if (!atLambda(cursor)) return operation(cursor);
   const { from } = cursor.peek();

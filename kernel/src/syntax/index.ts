@@ -1,5 +1,5 @@
 export { cellCompleteness, parseCell, type CellOptions, type Completeness } from './cell.ts';
-export { parseExpression } from './expression.ts';
+export { parseArguments, parseExpression } from './expression.ts';
 export { implicitName } from './implicit-name.ts';
 export { parsePipeline } from './pipeline.ts';
 export { quoteName, quoteText, tokenize, type LaharToken, type TokenKind } from './tokens.ts';
