@@ -2,8 +2,9 @@ import { LaharError } from '../protocol/errors.ts';
 import { extensionOf } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Format } from './format.ts';
+import { GRID_FORMATS } from './grids/formats.ts';
 
-export const FORMATS: Format[] = [];
+export const FORMATS: Format[] = [...GRID_FORMATS];
 
 export function formatNamed(name: string): Format {
   const wanted = name.toLowerCase();
