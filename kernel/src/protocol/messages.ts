@@ -28,10 +28,11 @@ export type OutputStatus =
 
 /** Finds a call in a cell's text again, even after the text around it was edited. */
 export interface CallAddress {
-  readonly callee: string;
-  /** The `let` that holds the call, if any. */
+  /** The name of the nearest `let` before the call, if there is one. */
   readonly binding?: string;
-  /** Its place among the calls of `callee` in that `let`, or in the statements that are no `let`. */
+  /** Absent for a `let` of a plain literal, which then counts as the only argument. */
+  readonly callee?: string;
+  /** Its place among the calls that have the same `binding` and `callee`. */
   readonly ordinal: number;
 }
 
@@ -88,8 +89,15 @@ export type KernelMessage =
   | { readonly type: 'status'; readonly output: string; readonly status: OutputStatus }
   /** Replaces the bundle that the notebook stores for an output. */
   | { readonly type: 'store'; readonly output: string; readonly bundle: MimeBundle }
-  /** Rewrites arguments in a cell, as one undoable edit. */
-  | { readonly type: 'write'; readonly cell: string; readonly calls: readonly CallEdit[] }
+  /** Rewrites arguments in a cell, as one undoable edit. `own` is true for the client that moved the control. */
+  | {
+      readonly type: 'write';
+      readonly cell: string;
+      readonly calls: readonly CallEdit[];
+      readonly own: boolean;
+    }
+  /** Tells an animator to play. */
+  | { readonly type: 'start'; readonly output: string }
   /** Answers the message with this `id`, after every frame that it caused. */
   | { readonly type: 'reply'; readonly id: number; readonly body?: unknown; readonly error?: string }
   /** Names were defined, dropped or given new values. Not sent in the middle of a drag. */

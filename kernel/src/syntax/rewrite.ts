@@ -159,6 +159,8 @@ function changeFor(
   if (!force && !isLiteral(found.value)) return undefined;
   if (edit.literal !== null) return { from: found.value[0].from, to: endOf(found), insert: edit.literal };
   const index = list.indexOf(found);
+  // Without it, the arguments after it would each mean something else.
+  if (found.key === undefined && list.slice(index + 1).some(({ key }) => key === undefined)) return undefined;
   if (index > 0) return { from: endOf(list[index - 1]), to: endOf(found), insert: '' };
   return { from: found.from, to: list[1]?.from ?? endOf(found), insert: '' };
 }

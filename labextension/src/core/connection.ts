@@ -13,6 +13,7 @@ export interface OutputListener {
   /** Resolves once the frame, or a newer one, is drawn. */
   showFrame(frame: Frame): Promise<void>;
   showStatus(status: OutputStatus): void;
+  start(): void;
 }
 
 /** All that a widget knows of the session, be it a kernel behind JupyterLab or a worker of an exported page. */

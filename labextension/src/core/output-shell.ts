@@ -78,6 +78,10 @@ export class OutputShell extends Panel implements OutputListener, OutputLink {
     if (this.live !== wasLive) this._widget?.liveChanged();
   }
 
+  start(): void {
+    void this._resume().then(() => this._widget?.start());
+  }
+
   report(error: unknown): void {
     this._failure = error === undefined ? undefined : messageOf(error);
     this._statusBar.display(this._status, this._failure);

@@ -37,6 +37,9 @@ export abstract class OutputWidget<Payload = unknown> extends Panel {
   /** After `link.live` has changed. */
   liveChanged(): void {}
 
+  /** A preset tells the widget to play. */
+  start(): void {}
+
   /** Asks the output's view in the kernel: more rows, a zoomed range. */
   protected request<Reply>(name: string, body?: unknown): Promise<Reply> {
     return this.link.connection.request(name, body, this.link.output) as Promise<Reply>;

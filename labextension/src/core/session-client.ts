@@ -142,6 +142,11 @@ export class SessionClient implements Connection {
         return;
       case 'status':
         return this._showStatus(message.output, message.status);
+      case 'start': {
+        // Of two views of one animator, only one may play.
+        const [first] = this._listeners.get(message.output) ?? [];
+        return first?.start();
+      }
       case 'reply': {
         const outcome = this._asked.get(message.id);
         this._asked.delete(message.id);

@@ -6,5 +6,6 @@ type WidgetClass = new (link: OutputLink) => OutputWidget;
 /** The widget of each kind of output, loaded on first use. A kind with none shows its static fallback. */
 export const WIDGETS: Partial<Record<OutputKind, () => Promise<WidgetClass>>> = {
   value: async () => (await import('./value-widget.ts')).ValueWidget,
+  control: async () => (await import('../controls/control-widget.ts')).ControlWidget,
   progress: async () => (await import('./progress.ts')).ProgressWidget,
 };

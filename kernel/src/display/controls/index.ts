@@ -1,0 +1,14 @@
+import type { FunctionDeclaration } from '../../types/declaration.ts';
+import { ANIMATOR } from './animator.ts';
+import { DATA_TABLE } from './data-table.ts';
+import { EXAMPLES } from './examples.ts';
+import { EXPRESSION_INPUT } from './expression-input.ts';
+import { SLIDER } from './slider.ts';
+
+export const CONTROL_FUNCTIONS: readonly FunctionDeclaration[] = [
+  SLIDER,
+  ANIMATOR,
+  DATA_TABLE,
+  EXPRESSION_INPUT,
+  EXAMPLES,
+];

@@ -1,0 +1,41 @@
+import type { ExamplesPayload } from '../../../kernel/src/protocol/controls.ts';
+import { button, element } from '../core/dom.ts';
+import type { OutputLink } from '../core/output-widget.ts';
+import { ControlView } from './control-view.ts';
+
+export class ExamplesView extends ControlView<ExamplesPayload> {
+  private readonly _label = element('span', { class: 'lahar-Control-label' });
+  private readonly _menu = element('select', { class: 'lahar-Menu' });
+  private readonly _loadButton = button('Load', () => this._load());
+  private _shown = '';
+
+  constructor(link: OutputLink, payload: ExamplesPayload) {
+    super(link, payload);
+    this._menu.addEventListener('change', () => this.payload.loadButton || this._load());
+    this.node.append(this._label, this._menu, this._loadButton, this.resetButton, this.error);
+  }
+
+  protected render(): void {
+    const { label, titles, chosen, loadButton } = this.payload;
+    this._label.textContent = label;
+    this._menu.setAttribute('aria-label', label);
+    this._loadButton.hidden = !loadButton;
+    // With a Load button, a title that is picked and not yet loaded must stay picked.
+    const shown = JSON.stringify([titles, chosen]);
+    if (this.isAhead || (loadButton && shown === this._shown)) return;
+    const prompt =
+      chosen === null && !loadButton ? [element('option', { value: '', hidden: true }, 'Choose…')] : [];
+    if (shown !== this._shown) {
+      this._menu.replaceChildren(
+        ...prompt,
+        ...titles.map((title) => element('option', { value: title }, title)),
+      );
+    }
+    this._shown = shown;
+    this._menu.value = chosen ?? (loadButton ? titles[0] : '');
+  }
+
+  private _load(): void {
+    void this.move(this._menu.value, true);
+  }
+}

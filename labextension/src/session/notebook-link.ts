@@ -1,0 +1,129 @@
+import type { CodeCellModel, ICodeCellModel } from '@jupyterlab/cells';
+import type { INotebookModel, NotebookPanel } from '@jupyterlab/notebook';
+import { Signal } from '@lumino/signaling';
+import type { CallEdit } from '../../../kernel/src/protocol/messages.ts';
+import { storedOutputOf, type MimeBundle } from '../../../kernel/src/protocol/mime.ts';
+import { rewriteCalls } from '../../../kernel/src/syntax/rewrite.ts';
+import type { DocumentMessage } from '../core/session-client.ts';
+import { KernelLink, type LinkedDocument } from './kernel-link.ts';
+
+type NotebookContext = NotebookPanel['context'];
+
+/** Yjs would otherwise merge edits that follow each other closely into one undo step. */
+interface UndoableCell {
+  readonly undoManager?: { stopCapturing(): void } | null;
+}
+
+const links = new WeakMap<NotebookContext, NotebookLink>();
+
+/** Tells the kernel the order of a notebook's cells, and keeps their sources and stored outputs up to date. */
+export class NotebookLink implements LinkedDocument {
+  readonly kernel: KernelLink;
+
+  private readonly _context: NotebookContext;
+  private readonly _model: INotebookModel;
+  /** The cells that were written back to, in which an undo must move a control. */
+  private readonly _written = new Set<string>();
+  private _isWriting = false;
+  private _sentOrder = '';
+
+  /** Every view of one notebook shares its link. */
+  static of(panel: NotebookPanel): NotebookLink {
+    const link = links.get(panel.context) ?? new NotebookLink(panel.context);
+    links.set(panel.context, link);
+    return link;
+  }
+
+  private constructor(context: NotebookContext) {
+    this._context = context;
+    this._model = context.model;
+    this.kernel = new KernelLink(context.sessionContext, this);
+    this._model.cells.changed.connect(this._followCells, this);
+    context.disposed.connect(() => {
+      this.kernel.dispose();
+      Signal.clearData(this);
+    });
+  }
+
+  order(): readonly string[] {
+    return this._codeCells().map(({ id }) => id);
+  }
+
+  /** Call it before a cell is sent to run, since the order decides what its names mean. */
+  prepareToRun(): void {
+    this.kernel.open();
+    this._sendOrder(true);
+    this.kernel.client.flush();
+  }
+
+  handle(message: DocumentMessage): void {
+    if (message.type === 'store') this._store(message.output, message.bundle);
+    // Collaborators share one document, which only one of them may rewrite.
+    else if (message.type === 'write' && (message.own || !this._model.collaborative)) {
+      this._write(message.cell, message.calls);
+    }
+  }
+
+  private _codeCells(): ICodeCellModel[] {
+    return [...this._model.cells].filter((cell): cell is ICodeCellModel => cell.type === 'code');
+  }
+
+  /** A move removes a cell and inserts a copy, so the order is read once both have happened. */
+  private _followCells(): void {
+    queueMicrotask(() => {
+      if (this._context.isDisposed) return;
+      this._sendOrder(false);
+      for (const cell of this._codeCells()) if (this._written.has(cell.id)) this._watch(cell);
+    });
+  }
+
+  private _sendOrder(evenIfSame: boolean): void {
+    const cells = this.order();
+    if (!evenIfSame && cells.join() === this._sentOrder) return;
+    this._sentOrder = cells.join();
+    this.kernel.client.send({ type: 'order', cells });
+  }
+
+  private _watch(cell: ICodeCellModel): void {
+    this._written.add(cell.id);
+    cell.sharedModel.changed.connect(this._followEdit, this);
+  }
+
+  private _followEdit(cell: ICodeCellModel['sharedModel'], change: { sourceChange?: unknown }): void {
+    if (!change.sourceChange || this._isWriting) return;
+    this.kernel.client.send({ type: 'edited', cell: cell.getId(), text: cell.getSource() });
+  }
+
+  private _store(output: string, bundle: MimeBundle): void {
+    const revision = storedOutputOf(bundle)?.stored.revision;
+    for (const { outputs } of this._codeCells()) {
+      for (let index = 0; index < outputs.length; index++) {
+        const model = outputs.get(index);
+        const old = storedOutputOf(model.data)?.stored;
+        if (old?.output === output && old.revision !== revision) model.setData({ data: bundle });
+      }
+    }
+  }
+
+  private _write(id: string, calls: readonly CallEdit[]): void {
+    const cell = this._codeCells().find((candidate) => candidate.id === id);
+    // A cell that is on its way to run has sent the text that it will be.
+    if (!cell || (cell.executionState === 'running' && cell.outputs.length === 0)) return;
+    const shared = cell.sharedModel;
+    const { changes } = rewriteCalls(shared.getSource(), calls);
+    if (changes.length === 0) return;
+    const { undoManager } = shared as UndoableCell;
+    const wasDirty = cell.isDirty;
+    this._watch(cell);
+    this._isWriting = true;
+    try {
+      undoManager?.stopCapturing();
+      shared.transact(() => changes.forEach(({ from, to, insert }) => shared.updateSource(from, to, insert)));
+      undoManager?.stopCapturing();
+    } finally {
+      this._isWriting = false;
+    }
+    // The outputs match the new text, so the cell need not be marked as edited since its run.
+    if (!wasDirty) (cell as CodeCellModel).isDirty = false;
+  }
+}
