@@ -75,6 +75,10 @@ export interface Format {
   readonly extensions: readonly string[];
   readonly help: string;
   readonly options?: Readonly<Record<string, string>>;
+  readonly writeOptions?: Readonly<Record<string, string>>;
+  /** Endings of the files that go with a written one, and that are removed when it is replaced. */
+  readonly sidecars?: readonly string[];
+  readonly needsGeometry?: boolean;
   readonly table?: () => TableFormat;
   readonly raster?: () => RasterFormat;
   readonly writer?: () => (request: WriteRequest, context: FormatContext) => TableWriter;

@@ -3,8 +3,9 @@ import { extensionOf } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Format } from './format.ts';
 import { GRID_FORMATS } from './grids/formats.ts';
+import { TABLE_FORMATS } from './table-formats.ts';
 
-export const FORMATS: Format[] = [...GRID_FORMATS];
+export const FORMATS: Format[] = [...TABLE_FORMATS, ...GRID_FORMATS];
 
 export function formatNamed(name: string): Format {
   const wanted = name.toLowerCase();

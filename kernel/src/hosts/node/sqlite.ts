@@ -1,7 +1,17 @@
+import { pathToFileURL } from 'node:url';
 import { LaharError } from '../../protocol/errors.ts';
 import type { Database, SqlValue, Statement } from '../../protocol/host.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import { nodeFiles } from './files.ts';
+
+/**
+ * SQLite reads a database in write-ahead mode through two files that it makes beside it, which litters a folder and
+ * fails in a read-only one. With no changes waiting in a log or journal, it is told that it needs neither.
+ */
+function readLocation(path: string): string {
+  const isSettled = ['-wal', '-journal'].every((ending) => !nodeFiles.status(path + ending)?.size);
+  return isSettled ? `${pathToFileURL(path).href}?immutable=1` : path;
+}
 
 export function openDatabase(path: string, mode: 'read' | 'create'): Database {
   const attempt = <T>(action: () => T): T => {
@@ -17,7 +27,9 @@ export function openDatabase(path: string, mode: 'read' | 'create'): Database {
   };
   const { DatabaseSync } = process.getBuiltinModule('node:sqlite');
   if (mode === 'create') nodeFiles.create(path).close();
-  const database = attempt(() => new DatabaseSync(path, { readOnly: mode === 'read' }));
+  const database = attempt(() =>
+    mode === 'read' ? new DatabaseSync(readLocation(path), { readOnly: true }) : new DatabaseSync(path),
+  );
   const prepare = (sql: string): Statement => {
     const statement = attempt(() => database.prepare(sql));
     statement.setReturnArrays(true);
@@ -30,5 +42,8 @@ export function openDatabase(path: string, mode: 'read' | 'create'): Database {
       run: (...parameters) => void attempt(() => statement.run(...parameters)),
     };
   };
-  return { execute: (sql) => attempt(() => database.exec(sql)), prepare, close: () => database.close() };
+  const close = (): void => {
+    if (database.isOpen) attempt(() => database.close());
+  };
+  return { execute: (sql) => attempt(() => database.exec(sql)), prepare, close };
 }

@@ -1,0 +1,91 @@
+import { looksLikeWkt, wktSrid } from '../../geo/wkt.ts';
+import { scanFloating, scanInteger } from '../tabular/scan-number.ts';
+import type { RecordScanner } from './cell-scanner.ts';
+import { type DecimalMark, parseNumber } from './numbers.ts';
+
+export interface Example {
+  readonly text: string;
+  readonly line: number;
+}
+
+const COMMA = 44;
+/** A column with this much other text is text, and needs no more looking at. */
+const ENOUGH_TEXT = 64;
+const scratch = new Float64Array(1);
+
+/** What the cells of one column could be. A number may fit either decimal mark, so both are followed at once. */
+export class ColumnSurvey {
+  empties = 0;
+  numbers = 0;
+  shapes = 0;
+  others = 0;
+  /** The decimal marks under which every number so far can be read. */
+  marks: readonly DecimalMark[];
+  readonly hasFraction = { '.': false, ',': false };
+  firstOther: Example | undefined;
+  /** A number, such as `1,234`, whose value depends on the decimal mark. */
+  firstAmbiguous: Example | undefined;
+  srid: number | undefined;
+  /** Of the numbers, whichever mark they use; those that depend on the mark do not count. */
+  largest = 0;
+  private readonly nullValues: readonly string[];
+
+  constructor(decimal: DecimalMark | undefined, nullValues: readonly string[]) {
+    this.marks = decimal ? [decimal] : ['.', ','];
+    this.nullValues = nullValues;
+  }
+
+  get isBlank(): boolean {
+    return this.numbers + this.shapes + this.others === 0;
+  }
+
+  add(records: RecordScanner, cell: number): void {
+    if (this.others >= ENOUGH_TEXT) return;
+    if (cell >= records.count || records.starts[cell] === records.ends[cell]) this.empties++;
+    else if (this.nullValues.length > 0 || !this.addPlain(records, cell)) {
+      this.addText({ text: records.text(cell).trim(), line: records.line });
+    }
+  }
+
+  /** The usual cells, with no string made. */
+  private addPlain(records: RecordScanner, cell: number): boolean {
+    const { bytes, delimiter } = records.cells;
+    const start = records.starts[cell];
+    const end = records.ends[cell];
+    if (scanInteger(bytes, start, scratch, 0) !== end) {
+      const mark = this.marks[0];
+      // A file that groups thousands with points has decimal commas, and so would not leave them bare.
+      const isSettled = this.marks.length === 1 || (delimiter === COMMA && !records.quoted[cell]);
+      if (!isSettled || scanFloating(bytes, start, mark.charCodeAt(0), scratch, 0) !== end) return false;
+      if (this.marks.length > 1) this.marks = [mark];
+      this.hasFraction[mark] = true;
+    }
+    this.numbers++;
+    this.largest = Math.max(this.largest, Math.abs(scratch[0]));
+    return true;
+  }
+
+  private addText(example: Example): void {
+    const { text } = example;
+    if (text === '' || this.nullValues.includes(text)) {
+      this.empties++;
+      return;
+    }
+    const readings = this.marks.flatMap((mark) => {
+      const number = parseNumber(text, mark);
+      return number ? { mark, ...number } : [];
+    });
+    if (readings.length > 0) {
+      this.numbers++;
+      this.marks = readings.map((reading) => reading.mark);
+      for (const { mark, isWhole } of readings) this.hasFraction[mark] ||= !isWhole;
+      if (readings[0].value !== readings.at(-1)!.value) this.firstAmbiguous ??= example;
+      else this.largest = Math.max(this.largest, Math.abs(Number(readings[0].value)));
+    } else if (looksLikeWkt(text)) {
+      if (this.shapes++ === 0) this.srid = wktSrid(text);
+    } else {
+      this.others++;
+      this.firstOther ??= example;
+    }
+  }
+}

@@ -1,0 +1,174 @@
+import { crsInfo, WGS84 } from '../../geo/crs/crs.ts';
+import type { ReadableFile } from '../../protocol/host.ts';
+import { extensionOf } from '../../protocol/paths.ts';
+import { GEOMETRY, INTEGER, isNumeric, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
+import type { FormatContext, FormatOptions, OpenRequest, TableDescription } from '../format.ts';
+import { uniqueNames } from '../tabular/names.ts';
+import { badOption, flagOption, layerCrs, listOption, textOption } from '../tabular/options.ts';
+import { ColumnSurvey } from './column-survey.ts';
+import { type Detected, detectTypes } from './detect.ts';
+import { openLines } from './encoding.ts';
+import { removeGuard } from './formula-guard.ts';
+import { type Header, readHeader } from './header.ts';
+import type { Lines } from './lines.ts';
+import type { DecimalMark } from './numbers.ts';
+import { SAMPLE_BYTES, surveyRows } from './survey.ts';
+
+/** What a reader learns from any surprise: that a sample will not do. */
+export const WHOLE_FILE = 'whole file';
+
+export interface CsvColumn {
+  readonly decimal: DecimalMark;
+  /** For well-known text. */
+  readonly crs?: string | null;
+  readonly isNorthFirst?: boolean;
+}
+
+export interface PointColumns {
+  readonly latitude: number;
+  readonly longitude: number;
+  readonly crs: string;
+}
+
+/** The members are the columns, then the point if there is one, then the line number if it was asked for. */
+export interface CsvLayout {
+  readonly encoding: string;
+  readonly delimiter: string;
+  readonly columns: readonly CsvColumn[];
+  readonly point?: PointColumns;
+  readonly bounds: readonly number[];
+  readonly firstLines: readonly number[];
+  /** Every row was surveyed, so there is nothing more to learn. */
+  readonly isCertain: boolean;
+  readonly nullValues: readonly string[];
+  readonly trims: boolean;
+  readonly removesGuard: boolean;
+  readonly skipsInvalid: boolean;
+}
+
+function decimalOption(options: FormatOptions): DecimalMark | undefined {
+  const value = textOption(options, 'decimal');
+  if (value === undefined || value === '.' || value === ',') return value;
+  throw badOption('decimal', value, "'.' or ','");
+}
+
+function columnNames(
+  cells: readonly string[],
+  removesGuard: boolean,
+  warn: (message: string) => void,
+): string[] {
+  const written = cells.map((cell, index) => {
+    const name = (removesGuard ? removeGuard(cell) : cell).normalize().replace(/\s*[\r\n]\s*/g, ' ');
+    return name || `column_${index + 1}`;
+  });
+  const names = uniqueNames(written);
+  const renamed = names.filter((name, index) => name !== written[index]);
+  if (renamed.length > 0)
+    warn(`the header repeats names, so later columns are called ${renamed.join(', ')}.`);
+  return names;
+}
+
+function findPoint(
+  members: readonly Member[],
+  surveys: readonly ColumnSurvey[],
+  statedCrs: string | null,
+  warn: (message: string) => void,
+): PointColumns | undefined {
+  if (members.some(({ name, type }) => name === 'geom' || type.kind === 'geometry')) return undefined;
+  const find = (pattern: RegExp): number =>
+    members.findIndex(({ name, type }) => pattern.test(name) && isNumeric(type));
+  const latitude = find(/^lat(itude)?$/i);
+  const longitude = find(/^(lon|lng|long|longitude)$/i);
+  if (latitude < 0 || longitude < 0) return undefined;
+  const [north, east] = [surveys[latitude].largest, surveys[longitude].largest];
+  const isGeographic = statedCrs !== null && crsInfo(statedCrs).geographic;
+  if (north <= 90 && east <= 360) return { latitude, longitude, crs: isGeographic ? statedCrs : WGS84 };
+  if (statedCrs !== null && !isGeographic) return { latitude, longitude, crs: statedCrs };
+  warn(
+    `'${members[latitude].name}' and '${members[longitude].name}' make no geometry, because they are out of range ` +
+      (north <= 360 && east <= 90
+        ? 'in a way that suggests they are swapped.'
+        : "for degrees. Set 'crs-name'."),
+  );
+  return undefined;
+}
+
+function warnOfTotals(lines: Lines, header: Header, warn: (message: string) => void): void {
+  const { size } = lines.file;
+  const from = size - header.dataStart > 4096 ? lines.nextStart(size - 4096) : header.dataStart;
+  const rows = new TextDecoder().decode(lines.load(from, size)).split(/[\r\n]+/);
+  const last = rows.findLast((row) => /[^\s,;|]/.test(row)) ?? '';
+  const label = /^[\s,;|"]*((?:grand )?totals?|sum):?"?\s*[,;|\t]/i.exec(last)?.[1];
+  if (label)
+    warn(`the last row, '${label}', looks like totals. It is read as data: filter it out if it is not.`);
+}
+
+export function openCsv(
+  file: ReadableFile,
+  request: OpenRequest,
+  context: FormatContext,
+): TableDescription<CsvLayout> {
+  const { path, options } = request;
+  const warn = (message: string): void =>
+    context.warn(`In '${context.host.files.display(path)}', ${message}`);
+  const addsLines = flagOption(options, 'add-line-numbers');
+  const isCertain = addsLines || request.learned === WHOLE_FILE;
+  const detects = flagOption(options, 'type-detection', true);
+  const removesGuard = flagOption(options, 'remove-formula-guard');
+  const decimal = decimalOption(options);
+  const nullValues = listOption(options, 'null-value');
+
+  const { lines, start } = openLines(file, request, isCertain ? Infinity : SAMPLE_BYTES, context);
+  const header = readHeader(lines, start, options, /^\.(tsv|tab)$/.test(extensionOf(path)) ? '\t' : ',');
+  const surveys = header.cells.map(() => new ColumnSurvey(decimal, nullValues));
+  const { width, bounds, firstLines, rows } = surveyRows(lines, header, surveys, isCertain);
+  surveys.length = width;
+  const names = columnNames(header.cells.slice(0, width), removesGuard, warn);
+  const detected: Detected[] = detects
+    ? detectTypes(surveys, names, header.delimiter, decimal !== undefined, warn)
+    : names.map(() => ({ type: TEXT, decimal: '.' }));
+  warnOfTotals(lines, header, warn);
+
+  const statedCrs = layerCrs(request, context);
+  const isLongitudeFirst = flagOption(options, 'crs-longitude-first');
+  const columns = detected.map(({ type, decimal }, index): CsvColumn => {
+    if (type.kind !== 'geometry') return { decimal };
+    const { srid } = surveys[index];
+    if (srid !== undefined) return { decimal, crs: layerCrs(request, context, () => `EPSG:${srid}`) };
+    const isNorthFirst = statedCrs !== null && !isLongitudeFirst && crsInfo(statedCrs).northFirst;
+    return { decimal, crs: statedCrs, isNorthFirst };
+  });
+  const members = detected.map(({ type }, index): Member => {
+    return { name: names[index], type: nullableIf(type === TEXT && nullValues.length > 0, type) };
+  });
+  const point = findPoint(members, surveys, statedCrs, warn);
+  if (point) {
+    const hasGaps = members[point.latitude].type.nullable || members[point.longitude].type.nullable;
+    members.push({ name: 'geom', type: nullableIf(hasGaps, GEOMETRY) });
+  }
+  if (addsLines) members.push({ name: uniqueNames([...names, '__linenum'])[width], type: INTEGER });
+
+  const skipsInvalid = flagOption(options, 'skip-invalid');
+  return {
+    format: 'csv',
+    path,
+    files: [path],
+    type: structOf(members),
+    detected: detected.flatMap(({ type }, index) => (type.kind === 'text' ? [] : index)),
+    partitions: bounds.length - 1,
+    rows: skipsInvalid ? undefined : rows,
+    layout: {
+      encoding: lines.encoding,
+      delimiter: header.delimiter,
+      columns,
+      point,
+      bounds,
+      firstLines,
+      isCertain,
+      nullValues,
+      trims: flagOption(options, 'trim', true),
+      removesGuard,
+      skipsInvalid,
+    },
+  };
+}

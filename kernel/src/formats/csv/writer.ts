@@ -1,0 +1,65 @@
+import type { Page } from '../../columns/column.ts';
+import { fileNameOf } from '../../protocol/paths.ts';
+import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
+import { utf8 } from '../tabular/bytes.ts';
+import { cellText, type Leaf, leavesOf, mapLeaf } from '../tabular/leaves.ts';
+import { uniqueNames } from '../tabular/names.ts';
+import { flagOption } from '../tabular/options.ts';
+import { needsGuard } from './formula-guard.ts';
+
+export function createCsvWriter(
+  request: WriteRequest,
+  context: FormatContext,
+  delimiter: string,
+): TableWriter {
+  const leaves = leavesOf(request);
+  const guards = flagOption(request.options, 'formula-guard', true);
+  // Readers trim the spaces around a cell that has no quotes.
+  const needsQuotes = new RegExp(`["\\n\\r${delimiter}]|^[ \\t]|[ \\t]$`);
+  let guarded = 0;
+
+  const textCell = (text: string): string => {
+    if (guards && needsGuard(text)) {
+      guarded++;
+      text = `'${text}`;
+    }
+    return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  const cellsOf = (page: Page, leaf: Leaf): string[] => {
+    const { type } = leaf;
+    const isPlain = type.kind === 'integer' || type.kind === 'floating' || type.kind === 'boolean';
+    return mapLeaf(page, leaf, (value) =>
+      isPlain ? cellText(type, value) : textCell(cellText(type, value)),
+    );
+  };
+
+  const file = context.host.files.create(request.path);
+  const header = uniqueNames(leaves.map((leaf) => leaf.dotted)).map(textCell);
+  let unwritten = `${header.join(delimiter)}\n`;
+  const flush = (): void => {
+    file.write(utf8.encode(unwritten));
+    unwritten = '';
+  };
+  return {
+    write(page) {
+      const columns = leaves.map((leaf) => cellsOf(page, leaf));
+      for (let row = 0; row < page.length; row++) {
+        let line = columns.length > 0 ? columns[0][row] : '';
+        for (let column = 1; column < columns.length; column++) line += delimiter + columns[column][row];
+        // A blank line would not be read back as a row.
+        unwritten += line === '' ? '""\n' : `${line}\n`;
+        if (unwritten.length > 1 << 16) flush();
+      }
+    },
+    finish() {
+      flush();
+      file.close();
+      if (guarded === 0) return;
+      context.warn(
+        `In '${fileNameOf(request.path)}', ${guarded === 1 ? '1 cell' : `${guarded} cells`} that a spreadsheet ` +
+          `would run as a formula got a leading apostrophe. The option formula-guard: false turns this off.`,
+      );
+    },
+    abort: () => file.close(),
+  };
+}
