@@ -2,11 +2,10 @@ import type { Page } from '../columns/column.ts';
 import type { RasterDescription, RasterReader } from '../geo/raster.ts';
 import { Signal } from '../protocol/errors.ts';
 import type { Host } from '../protocol/host.ts';
-import type { TableDescription } from '../types/relation.ts';
+import type { FileOptions, TableDescription } from '../types/relation.ts';
 import type { StructType } from '../types/types.ts';
 
-/** Bookmark keys such as `layer` or `crs-name`, as written. A repeated key is a list. */
-export type FormatOptions = Readonly<Record<string, string | readonly string[] | undefined>>;
+export type FormatOptions = FileOptions;
 
 export interface FormatContext {
   readonly host: Host;
@@ -92,10 +91,13 @@ export interface Format {
 export class Reopen extends Signal {
   readonly path: string;
   readonly learned: unknown;
+  /** What the file was opened with. The engine fills it in. */
+  readonly options: FormatOptions | undefined;
 
-  constructor(path: string, learned: unknown) {
+  constructor(path: string, learned: unknown, options?: FormatOptions) {
     super(`${path} must be opened again.`);
     this.path = path;
     this.learned = learned;
+    this.options = options;
   }
 }

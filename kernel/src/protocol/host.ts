@@ -1,11 +1,26 @@
+import type { PythonProcess } from './python.ts';
+
 /** What the core needs from the machine. Every call is synchronous and fails with a `LaharError` naming the file. */
 export interface Host {
   readonly files: FileSystem;
   /** Whether `SharedArrayBuffer` may be used. */
   readonly sharedMemory: boolean;
+  readonly memory?: MemoryGauge;
+  /** Absent where Python cannot run, as in a page. */
+  readonly python?: PythonProcess;
   openDatabase(path: string, mode: 'read' | 'create'): Database;
   /** Inflates zlib-wrapped or raw Deflate data, failing beyond `maxBytes`. */
   inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array;
+}
+
+/** In bytes. */
+export interface MemoryGauge {
+  /** The most that a run may hold. */
+  readonly limit: number;
+  /** What the whole process holds now. */
+  used(): number;
+  /** What this thread may still put in lists and text. */
+  heapFree(): number;
 }
 
 export interface FileStatus {

@@ -80,12 +80,13 @@ function checkName(name: string, span: Span, scope: Scope): Expr {
   return declarationAsValue(declaration, span, scope);
 }
 
-function declarationAsValue(declaration: FunctionDeclaration, span: Span, scope: Scope): Expr {
+export function declarationAsValue(declaration: FunctionDeclaration, span: Span, scope: Scope): Expr {
   const parameters = declaration.parameters.filter((p) => !p.optional).map((p) => p.name);
   return functionExpr(
     {
       parameters,
       text: declaration.name,
+      declaration,
       apply: (args, frame, at) =>
         callDeclaration(
           declaration,
@@ -238,6 +239,8 @@ function callFunction(
   span: Span,
   scope: Scope,
 ): Expr {
+  const declaration = target.op === 'function' ? target.callable.declaration : undefined;
+  if (declaration) return callDeclaration(declaration, supplied, span, scope);
   const names = parameterNames(target);
   const parameters = names.map((parameter) => ({ name: parameter, type: 'anything' }));
   const matched = matchArguments({ name, parameters, help: '', example: '' }, supplied, span);

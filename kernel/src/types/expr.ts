@@ -1,6 +1,7 @@
 import type { Span } from '../protocol/errors.ts';
 import type { Argument, Name } from '../syntax/tree.ts';
-import type { Relation } from './relation.ts';
+import type { FunctionDeclaration } from './declaration.ts';
+import type { FileOptions, Relation } from './relation.ts';
 import type { Frame, Scope } from './scope.ts';
 import type { Type } from './types.ts';
 import type { Value } from './values.ts';
@@ -33,6 +34,8 @@ interface Node {
 export interface ConstantExpr extends Node {
   readonly op: 'constant';
   readonly value: Value;
+  /** For a raster: what it was opened with, and its cells as rows. */
+  readonly raster?: { readonly options: FileOptions; cells(): Relation };
 }
 
 export interface AggregateCall {
@@ -93,6 +96,10 @@ export interface Callable {
   apply(args: readonly Expr[], frame: Frame, span: Span): Expr;
   /** Its source or formula, for display. */
   readonly text?: string;
+  /** The same function as a value, where it has a better form than a closure. */
+  readonly stored?: Expr;
+  /** Set for a declared function, whose optional arguments a call by name may then give. */
+  readonly declaration?: FunctionDeclaration;
 }
 
 export interface FunctionExpr extends Node {

@@ -152,6 +152,7 @@ export function storable(expr: Expr, frame: Frame): Expr {
   const recurse = (arg: Expr): Expr => storable(arg, frame);
   switch (expr.op) {
     case 'function': {
+      if (expr.callable.stored) return expr.callable.stored;
       const types = expr.callable.parameters.map(() => FLOATING);
       const span = expr.span ?? { source: { name: 'function', text: '' }, from: 0, to: 0 };
       return closureOf(instantiate(types, frame, (args, inner) => applyFunction(expr, args, inner, span)));

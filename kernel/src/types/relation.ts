@@ -4,6 +4,9 @@ import type { Expr } from './expr.ts';
 import { dataKey, digest } from './hash.ts';
 import type { StructType } from './types.ts';
 
+/** Bookmark keys such as `layer` or `crs-name`, as written. A repeated key is a list. */
+export type FileOptions = Readonly<Record<string, string | readonly string[] | undefined>>;
+
 /** An opened table as plain data: all that any thread needs to read any partition of it. */
 export interface TableDescription<Layout = unknown> {
   readonly format: string;
@@ -37,7 +40,12 @@ export interface JoinIndexSpec {
 
 export type RowSetSpec =
   /** `version` stands for the files' content and the options they were opened with. */
-  | { readonly kind: 'scan'; readonly table: TableDescription; readonly version: string }
+  | {
+      readonly kind: 'scan';
+      readonly table: TableDescription;
+      readonly version: string;
+      readonly options: FileOptions;
+    }
   /** `table` is a constant expression that gives a `Table`. */
   | { readonly kind: 'values'; readonly table: Expr }
   /** Keeps its parent's leaves. `effects` are evaluated for each row that arrives. */
@@ -72,7 +80,9 @@ export type RowSetSpec =
       readonly descending: readonly boolean[];
     }
   | { readonly kind: 'limit'; readonly parent: RowSet; readonly offset: number; readonly count: number }
-  | { readonly kind: 'union'; readonly parents: readonly RowSet[] };
+  | { readonly kind: 'union'; readonly parents: readonly RowSet[] }
+  /** One row for each task that it takes to compute `row` on the parent. */
+  | { readonly kind: 'explain'; readonly parent: RowSet; readonly row: Expr };
 
 /** Which rows there are and in what order. Their columns are the leaves that expressions ask for. */
 export type RowSet = RowSetSpec & {
@@ -123,6 +133,8 @@ function describe(spec: RowSetSpec): { exprs: readonly Expr[]; settings?: unknow
       return { exprs: [], settings: [spec.offset, spec.count] };
     case 'union':
       return { exprs: [] };
+    case 'explain':
+      return { exprs: [spec.row] };
   }
 }
 
@@ -146,7 +158,8 @@ export function rowType(relation: Relation): StructType {
   return relation.row.type as StructType;
 }
 
-function fields(type: StructType, detected: readonly number[] = []): Expr {
+/** A row of the members of a file or literal table. */
+export function fields(type: StructType, detected: readonly number[] = []): Expr {
   return struct(
     type.members.map(({ name, type }, member) => [
       name,
@@ -155,8 +168,8 @@ function fields(type: StructType, detected: readonly number[] = []): Expr {
   );
 }
 
-export function scanRelation(table: TableDescription, version: string): Relation {
-  return relationOf(rowSet({ kind: 'scan', table, version }), fields(table.type, table.detected));
+export function scanRelation(table: TableDescription, version: string, options: FileOptions = {}): Relation {
+  return relationOf(rowSet({ kind: 'scan', table, version, options }), fields(table.type, table.detected));
 }
 
 /** The relation that an expression of a relation type stands for. */

@@ -3,6 +3,7 @@ import type { Host } from '../protocol/host.ts';
 import type { Expression } from '../syntax/tree.ts';
 import type { FunctionDeclaration } from './declaration.ts';
 import type { Expr } from './expr.ts';
+import type { FileOptions } from './relation.ts';
 import type { Type } from './types.ts';
 import type { Value } from './values.ts';
 
@@ -17,7 +18,7 @@ export interface DataRequest {
   /** A bookmark id or a path. */
   readonly id: string;
   /** Bookmark keys that override the bookmark's own. */
-  readonly options: Readonly<Record<string, string | readonly string[] | undefined>>;
+  readonly options: FileOptions;
   /** Relative paths start from the folder of this span's source. */
   readonly span: Span;
 }
@@ -27,6 +28,8 @@ export interface Environment {
   readonly host: Host;
   /** The folder for paths in a source that names none, and for paths read from data. */
   readonly directory: string;
+  /** Where a Python step's `model_output()` files go. By default, `output` in `directory`. */
+  readonly outputDirectory?: string;
   /** A `let` name or a named step. */
   binding(name: string): Expr | undefined;
   bindingNames(): Iterable<string>;
@@ -77,6 +80,9 @@ export interface Scope {
 
 /** The scope of a statement. `site` is usually its text. */
 export function rootScope(environment: Environment, site = ''): Scope {
-  const frame = { nextVariable: 0, drawInputs: [], tally: { site, draws: 0, calls: 0 }, depth: 0 };
-  return { environment, frame, locals: new Map() };
+  return { environment, frame: rootFrame(site), locals: new Map() };
+}
+
+export function rootFrame(site = ''): Frame {
+  return { nextVariable: 0, drawInputs: [], tally: { site, draws: 0, calls: 0 }, depth: 0 };
 }

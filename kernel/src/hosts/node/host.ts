@@ -1,6 +1,8 @@
 import { LaharError } from '../../protocol/errors.ts';
 import type { Host } from '../../protocol/host.ts';
 import { nodeFiles } from './files.ts';
+import { NodePython } from './python.ts';
+import { nodeMemory } from './memory.ts';
 import { openDatabase } from './sqlite.ts';
 
 function inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array {
@@ -18,6 +20,9 @@ function inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): 
   }
 }
 
+/** Module state belongs to a thread, so each thread has one process. */
+const python = new NodePython();
+
 export function createNodeHost(): Host {
-  return { files: nodeFiles, sharedMemory: true, openDatabase, inflate };
+  return { files: nodeFiles, sharedMemory: true, memory: nodeMemory(), python, openDatabase, inflate };
 }

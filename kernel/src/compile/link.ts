@@ -1,0 +1,197 @@
+import { trimmed } from '../columns/arrays.ts';
+import { type ColumnBuilder, columnBuilder } from '../columns/builders.ts';
+import { type Column, integerAt, type Page, valueAt } from '../columns/column.ts';
+import { repeated, take } from '../columns/take.ts';
+import { LaharError, locate, type Problem } from '../protocol/errors.ts';
+import { type Implementation, operationNamed, type Runtime } from '../types/operation.ts';
+import type { Type } from '../types/types.ts';
+import type { Value } from '../types/values.ts';
+import { blankOf, type CallSite } from './emitter.ts';
+import { assemble } from './flatten.ts';
+import type { Code, PageProgram } from './program.ts';
+
+/** An evaluated constant. One that failed stops only the rows that use it. */
+export type ConstantResult = { readonly value: Value } | { readonly problem: Problem };
+
+const MAX_COMPILED = 512;
+const compiled = new Map<string, unknown>();
+
+/** The same source gives the same function, which stays optimised from one slider move to the next. */
+function functionFrom<T>(source: string): T {
+  const found = compiled.get(source) ?? new Function(`'use strict'; ${source}`)();
+  compiled.delete(source);
+  compiled.set(source, found);
+  if (compiled.size > MAX_COMPILED) compiled.delete(compiled.keys().next().value as string);
+  return found as T;
+}
+
+export function implementationOf(id: string, config: unknown, runtime: Runtime): Implementation {
+  const { run, bind, inline } = operationNamed(id);
+  if (run) return run;
+  if (bind) return bind(config, runtime);
+  if (!inline) throw new LaharError('internal', `The operation '${id}' has no code.`);
+  return (...args: never[]) => {
+    const names = args.map((_, index) => `a${index}`);
+    return functionFrom<Implementation>(`return (${names.join()}) => (${inline(...names)});`)(...args);
+  };
+}
+
+/** The calls of one site over a page, made all at once. */
+class Batch {
+  results: (Value | undefined)[] = [];
+  private rows: number[] = [];
+  private operands: Value[][] = [];
+  private readonly run: (operands: Value[][], count: number) => Value[];
+  private readonly site: CallSite;
+
+  constructor(site: CallSite, runtime: Runtime) {
+    this.site = site;
+    this.run = operationNamed(site.operation).bindBatch?.(site.config, runtime) as Batch['run'];
+  }
+
+  begin(length: number): void {
+    this.results = new Array<Value | undefined>(length).fill(undefined);
+    this.rows = [];
+    this.operands = [];
+  }
+
+  gather(row: number, ...operands: Value[]): void {
+    this.rows.push(row);
+    for (let i = 0; i < operands.length; i++) (this.operands[i] ??= []).push(operands[i]);
+  }
+
+  /** Whether there were any calls to make. */
+  flush(): boolean {
+    const { rows, operands } = this;
+    if (rows.length === 0) return false;
+    this.rows = [];
+    this.operands = [];
+    try {
+      this.run(operands, rows.length).forEach((value, index) => (this.results[rows[index]] = value));
+    } catch (error) {
+      throw locate(error, this.site.span);
+    }
+    return true;
+  }
+}
+
+/** A numeric or boolean column that generated code fills directly. */
+class FlatOutput {
+  readonly values: Float64Array | Uint8Array;
+  readonly valid: Uint8Array | undefined;
+  private wide: BigInt64Array | undefined;
+
+  constructor(type: Type, length: number) {
+    this.values = type.kind === 'boolean' ? new Uint8Array(length) : new Float64Array(length);
+    this.valid = type.nullable ? new Uint8Array(length).fill(1) : undefined;
+  }
+
+  setWide(row: number, value: bigint | null): void {
+    this.wide ??= new BigInt64Array(this.values.length);
+    this.wide[row] = value ?? 0n;
+    this.values[row] = Number(value);
+  }
+
+  finish(type: Type, length: number): Column {
+    const valid = this.valid?.includes(0) ? trimmed(this.valid, length) : undefined;
+    const values = trimmed(this.values, length);
+    if (values instanceof Uint8Array) return { kind: 'boolean', length, valid, values };
+    if (type.kind === 'floating') return { kind: 'floating', length, valid, values };
+    return { kind: 'integer', length, valid, values, wide: this.wide && trimmed(this.wide, length) };
+  }
+}
+
+/** An error from a page loop, with the row of the page that caused it. */
+export class RowError extends LaharError {
+  readonly row: number;
+
+  constructor(problem: Problem, row: number) {
+    super(problem.kind, problem.message, problem);
+    this.row = row;
+  }
+}
+
+type Linkage = [
+  values: Value[],
+  errors: (LaharError | undefined)[],
+  calls: (Implementation | Batch)[],
+  helpers: object,
+];
+
+function link({ sites }: Code, constants: readonly ConstantResult[], runtime: Runtime): Linkage {
+  const failure = (error: unknown, site: number, row?: number): unknown => {
+    const located = locate(error, sites[site]?.span);
+    const hasRow = row !== undefined && located instanceof LaharError && located.problem.kind !== 'interrupt';
+    return hasRow ? new RowError(located.problem, row) : located;
+  };
+  const bound = sites.map((site) => {
+    try {
+      return site.batched ? new Batch(site, runtime) : implementationOf(site.operation, site.config, runtime);
+    } catch (error) {
+      throw locate(error, site.span);
+    }
+  });
+  return [
+    constants.map((constant) => ('value' in constant ? constant.value : null)),
+    constants.map((constant) => ('problem' in constant ? LaharError.from(constant.problem) : undefined)),
+    bound,
+    { integerAt, valueAt, failure, poll: () => runtime.poll() },
+  ];
+}
+
+export function linkLambda(
+  code: Code,
+  constants: readonly ConstantResult[],
+  runtime: Runtime,
+): Implementation {
+  return functionFrom<(...linkage: Linkage) => Implementation>(code.source)(
+    ...link(code, constants, runtime),
+  );
+}
+
+type Output = FlatOutput | ColumnBuilder;
+type Loop = (
+  columns: readonly Column[],
+  length: number,
+  outputs: Output[],
+  kept: Int32Array,
+  ...rest: Linkage
+) => number;
+
+/** A filtered page, and the rows of the input that it kept if it dropped any. */
+export interface PageResult extends Page {
+  readonly kept?: Int32Array;
+}
+
+export function linkPage(
+  program: PageProgram,
+  constants: readonly ConstantResult[],
+  runtime: Runtime,
+): (page: Page) => PageResult {
+  const linkage = link(program, constants, runtime);
+  const [values, errors, calls] = linkage;
+  const batches = calls.filter((call) => call instanceof Batch);
+  const loop = program.source ? functionFrom<Loop>(program.source) : undefined;
+  return (page) => {
+    const selection = new Int32Array(program.filtered ? page.length : 0);
+    let outputs: Output[];
+    let length: number;
+    for (const batch of batches) batch.begin(page.length);
+    do {
+      outputs = program.computed.map((type) =>
+        blankOf(type) === 'null' ? columnBuilder(type, page.length) : new FlatOutput(type, page.length),
+      );
+      length = loop ? loop(page.columns, page.length, outputs, selection, ...linkage) : page.length;
+    } while (batches.filter((batch) => batch.flush()).length > 0);
+
+    const kept = length < page.length ? selection.subarray(0, length) : undefined;
+    const parts = program.outputs.map((source): Column => {
+      const { index } = source;
+      if (source.from === 'input') return kept ? take(page.columns[index], kept) : page.columns[index];
+      if (source.from !== 'constant') return outputs[index].finish(program.computed[index], length);
+      if (errors[index] && length > 0) throw errors[index];
+      return repeated(source.type, values[index], length);
+    });
+    return { length, kept, columns: program.assemblies.map((assembly) => assemble(assembly, parts, length)) };
+  };
+}

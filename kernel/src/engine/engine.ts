@@ -1,0 +1,214 @@
+import type { Page, Table } from '../columns/column.ts';
+import { attributesOf } from '../pipeline/rows.ts';
+import type { Host } from '../protocol/host.ts';
+import type { ProgressLine } from '../protocol/messages.ts';
+import type { Expr, LambdaExpr } from '../types/expr.ts';
+import type { Relation, StepLabel } from '../types/relation.ts';
+import type { Value } from '../types/values.ts';
+import { ResultCache } from './cache.ts';
+import { sharedColumns } from './demands.ts';
+import { MorselRunner, type Resources } from './morsel.ts';
+import { closeTallies } from './notices.ts';
+import { Planner } from './planner.ts';
+import { type Planning, Run } from './run.ts';
+import { ThreadRuntime } from './runtime.ts';
+import { type Executor, schedule, scheduleNow } from './scheduler.ts';
+import type { TaskSpec } from './spec.ts';
+import type { Task } from './task.ts';
+
+export const DEFAULT_SEED = 0;
+/** Work that is over sooner than this shows no progress. */
+export const PROGRESS_AFTER_MS = 500;
+const PROGRESS_EVERY_MS = 150;
+const FALLBACK_CACHE_BYTES = 2 ** 30;
+
+export interface EngineOptions {
+  readonly host: Host;
+  /** Without one, everything runs on the calling thread. */
+  readonly executor?: Executor;
+  readonly seed?: number;
+  /** The cache's budget: by default a third of the host's memory limit. */
+  readonly cacheBytes?: number;
+}
+
+/** Who is waiting for some work, and what they want to hear of it. */
+export interface Job {
+  /** Polled while work goes on; true ends it with an `interrupt` error. */
+  cancelled?(): boolean;
+  /** A line for each step, a few times a second once a request has taken half a second. */
+  onProgress?(lines: readonly ProgressLine[]): void;
+  /** Called when a request ends, with the tasks that it ran: none if all was cached. */
+  onTasks?(tasks: readonly Task[]): void;
+  warn?(message: string): void;
+  print?(text: string): void;
+  /** A file that was found and read while running, such as one that a row names. */
+  onFile?(path: string): void;
+}
+
+interface Shared {
+  readonly options: EngineOptions;
+  readonly runtime: ThreadRuntime;
+  readonly cache: ResultCache;
+  readonly unkept: Set<string>;
+  expected: Map<string, readonly Expr[]>;
+  moving: ReadonlySet<string>;
+}
+
+/**
+ * Runs checked expressions and relations. Any request may reject with `Reopen`, after which the caller must
+ * check its source again: see `Workspace.retrying`.
+ */
+export class Engine {
+  private readonly shared: Shared;
+  private readonly job: Job;
+
+  private constructor(shared: Shared, job: Job) {
+    this.shared = shared;
+    this.job = job;
+  }
+
+  static create(options: EngineOptions): Engine {
+    const { host } = options;
+    const budget = options.cacheBytes ?? (host.memory ? host.memory.limit / 3 : FALLBACK_CACHE_BYTES);
+    const cache = new ResultCache(budget, host.files);
+    const runtime = new ThreadRuntime(host);
+    return new Engine(
+      { options, runtime, cache, unkept: new Set(), expected: new Map(), moving: new Set() },
+      {},
+    );
+  }
+
+  get host(): Host {
+    return this.shared.options.host;
+  }
+
+  get seed(): number {
+    return this.shared.options.seed ?? DEFAULT_SEED;
+  }
+
+  get cachedBytes(): number {
+    return this.shared.cache.bytes;
+  }
+
+  /** The same engine, cache and threads, working for another job. It costs nothing. */
+  withJob(job: Job): Engine {
+    return new Engine(this.shared, job);
+  }
+
+  /** Call it once for each move, before anything is computed from the new values. */
+  controlsMoved(ids: Iterable<string>): void {
+    this.shared.moving = new Set(ids);
+    this.shared.cache.dropDependants(this.shared.moving);
+  }
+
+  /** Says that all these will be asked for, so that what they share is computed once. */
+  expect(relations: readonly Relation[]): void {
+    this.shared.expected = sharedColumns(relations);
+  }
+
+  clearCache(): void {
+    this.shared.cache.clear();
+  }
+
+  /** The value of a constant expression. A relation's is a `Table`. */
+  evaluate(expr: Expr): Promise<Value> {
+    return this.request((planner) => planner.withConstants((constants) => constants.value(expr)));
+  }
+
+  /** Like `evaluate`, on this thread alone. It may throw `Pending`. */
+  evaluateNow(expr: Expr): Value {
+    if (expr.op === 'constant') return expr.value;
+    return this.requestNow((planner) => planner.withConstants((constants) => constants.value(expr)));
+  }
+
+  /** A lambda that reads no row, as a JavaScript function of values. Calling it may throw `Pending`. */
+  compileFunction(lambda: LambdaExpr): Promise<(...args: Value[]) => Value> {
+    return this.request(function* (planner) {
+      const { run } = planner;
+      const compiled = (yield* planner.withConstants((constants) => constants.lambda(lambda))) as (
+        ...args: Value[]
+      ) => Value;
+      return (...args: Value[]) => run.settings.runtime.during(run, () => compiled(...args));
+    });
+  }
+
+  /** All of a relation's rows. Its columns are cached, so asking again, or for some of them, is quick. */
+  collect(relation: Relation): Promise<Table> {
+    return this.request((planner) => planner.table(relation));
+  }
+
+  /** Passes a relation's pages to `consume` in order, without holding them. `step` names the consumer in progress lines. */
+  stream(relation: Relation, consume: (page: Page) => void, step?: StepLabel): Promise<void> {
+    return this.request(function* (planner) {
+      const steps = step ? [...relation.steps, step] : relation.steps;
+      const flow = yield* planner.flow(relation.rows, attributesOf(relation), { steps });
+      yield flow.task('output', { kind: 'pages', share: false }, planner.run.seed, (pages) => {
+        for (const page of pages as readonly Page[]) consume(page);
+        return true;
+      });
+    });
+  }
+
+  /** For a worker: runs morsels of a task that was planned elsewhere. */
+  morselRunner(spec: TaskSpec, resources: Resources): MorselRunner {
+    const { cancelled, collect } = this.newRun();
+    return new MorselRunner(spec, resources, this.shared.runtime, { cancelled, collect });
+  }
+
+  private newRun(): Run {
+    const { job, shared } = this;
+    const { runtime, cache, unkept, expected, moving, options } = shared;
+    return new Run({
+      ...{ runtime, cache, unkept, expected, moving },
+      seed: this.seed,
+      shareColumns: options.host.sharedMemory && options.executor !== undefined,
+      cancelled: () => job.cancelled?.() ?? false,
+      print: (text) => job.print?.(text),
+      collect: (relation) => {
+        const nested = this.withJob({
+          cancelled: job.cancelled,
+          warn: runtime.warn,
+          print: runtime.print,
+          onFile: runtime.noteFile,
+        });
+        return nested.requestNow((planner) => planner.table(relation));
+      },
+    });
+  }
+
+  private async request<T>(plan: (planner: Planner) => Planning<T>): Promise<T> {
+    const run = this.newRun();
+    const { onProgress } = this.job;
+    let due = performance.now() + PROGRESS_AFTER_MS;
+    const onTick = (): void => {
+      if (!onProgress || performance.now() < due) return;
+      due = performance.now() + PROGRESS_EVERY_MS;
+      const lines = new Map(run.tasks.flatMap((task) => task.progress()).map((line) => [line.label, line]));
+      onProgress([...lines.values()]);
+    };
+    try {
+      return await schedule(plan(new Planner(run)), run, { executor: this.shared.options.executor, onTick });
+    } finally {
+      this.report(run);
+    }
+  }
+
+  private requestNow<T>(plan: (planner: Planner) => Planning<T>): T {
+    const run = this.newRun();
+    try {
+      return scheduleNow(plan(new Planner(run)), run);
+    } finally {
+      this.report(run);
+    }
+  }
+
+  private report({ notices, tasks, held }: Run): void {
+    const { job } = this;
+    held.clear();
+    closeTallies(notices);
+    if (notices.printed) job.print?.(notices.printed);
+    for (const message of notices.warnings) job.warn?.(message);
+    for (const path of notices.files) job.onFile?.(path);
+    job.onTasks?.(tasks);
+  }
+}

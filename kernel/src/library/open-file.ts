@@ -1,0 +1,74 @@
+import type { Format, FormatContext, RasterFormat, TableFormat } from '../formats/format.ts';
+import { cellTable } from '../formats/raster-cells.ts';
+import { formatNamed, formatOfPath, FORMATS } from '../formats/registry.ts';
+import { rasterCoverage } from '../geo/raster-coverage.ts';
+import { LaharError } from '../protocol/errors.ts';
+import type { FileSystem } from '../protocol/host.ts';
+import { directoryOf, fileNameOf } from '../protocol/paths.ts';
+import { didYouMean } from '../protocol/suggest.ts';
+import { constant, relationExpr } from '../types/build.ts';
+import type { ConstantExpr, Expr } from '../types/expr.ts';
+import { dataKey, digest } from '../types/hash.ts';
+import { type FileOptions, scanRelation } from '../types/relation.ts';
+import { coverageOf, FLOATING } from '../types/types.ts';
+
+export interface OpenedFile {
+  /** A relation or a coverage. */
+  readonly value: Expr;
+  /** Every file that it is read from, sidecars too. */
+  readonly files: readonly string[];
+  readonly stamps: string;
+}
+
+export function stampsOf(paths: readonly string[], files: FileSystem): string {
+  return paths.map((path) => files.status(path)?.stamp).join();
+}
+
+function requireFile(path: string, files: FileSystem): void {
+  if (files.status(path)) return;
+  const hint = didYouMean(fileNameOf(path), files.list(directoryOf(path)));
+  throw new LaharError('file', `There is no file '${files.display(path)}'.`, { hint });
+}
+
+function formatFor(path: string, { format }: FileOptions, files: FileSystem): Format {
+  const found = format === undefined ? formatOfPath(path) : formatNamed(String(format));
+  if (found?.table ?? found?.raster) return found as Format;
+  const known = FORMATS.filter((each) => each.table ?? each.raster).flatMap((each) => each.extensions);
+  const hint = `Lahar reads ${known.join(' ')}. For another name, give the format: bookmark(file, {format: 'csv'}).`;
+  throw new LaharError('file', `The format of '${files.display(path)}' is not known.`, { hint });
+}
+
+/** Reads a file's description, and none of its rows. `learned` is from the last `Reopen` for it. */
+export function openFile(
+  path: string,
+  options: FileOptions,
+  context: FormatContext,
+  learned?: unknown,
+): OpenedFile {
+  const { host } = context;
+  requireFile(path, host.files);
+  const format = formatFor(path, options, host.files);
+  const request = { path, options, learned };
+  const opened = <T extends { files: readonly string[] }>(
+    description: T,
+    make: (version: string) => Expr,
+  ): OpenedFile => {
+    const stamps = stampsOf(description.files, host.files);
+    return { value: make(digest(dataKey([request, stamps]))), files: description.files, stamps };
+  };
+  const openRaster = (): OpenedFile => {
+    const raster = (format.raster?.() as RasterFormat).open(request, context);
+    return opened(raster, (key): ConstantExpr => {
+      const coverage = constant(coverageOf(FLOATING), rasterCoverage(raster, host), { key }) as ConstantExpr;
+      return {
+        ...coverage,
+        raster: { options, cells: () => scanRelation(cellTable(raster), `cells ${key}`) },
+      };
+    });
+  };
+  if (!format.table) return openRaster();
+  const table = (format.table() as TableFormat).open(request, context);
+  let coverage: Expr | undefined;
+  const asCoverage = format.raster && ((): Expr => (coverage ??= openRaster().value));
+  return opened(table, (version) => relationExpr(scanRelation(table, version, options), { asCoverage }));
+}
