@@ -144,7 +144,7 @@ def alias_table(known: set[int]) -> list[str]:
 
 
 def plain_name(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", re.sub(r"^d_| ensemble$", "", name.lower()))
+    return re.sub(r"[^a-z0-9+]", "", re.sub(r"^d_| ensemble$", "", name.lower()))
 
 
 def datum_table(usual_crs: dict[int, int]) -> list[str]:

@@ -1,8 +1,8 @@
 import type { Page } from '../columns/column.ts';
 import { compactPage, sharePage } from '../columns/storage.ts';
 import { type ConstantResult, linkPage, type PageResult, RowError } from '../compile/link.ts';
-import { Reopen, type TableFormat } from '../formats/format.ts';
-import { formatNamed } from '../formats/registry.ts';
+import { Reopen } from '../formats/format.ts';
+import { tableReader } from '../formats/raster-cells.ts';
 import { Signal, toProblem } from '../protocol/errors.ts';
 import { Grouper } from './group.ts';
 import { type JoinBuild, joinProbe } from './join.ts';
@@ -113,8 +113,7 @@ export class MorselRunner {
 
   private read({ branch, partition }: Morsel): Page {
     const { table, columns } = this.spec.branches[branch].scan as ScanSource;
-    const format = formatNamed(table.format).table?.() as TableFormat;
-    return format.read(table, partition, columns, this.runtime);
+    return tableReader(table).read(table, partition, columns, this.runtime);
   }
 
   private link({ program, constants }: ProgramSpec): (page: Page) => PageResult {

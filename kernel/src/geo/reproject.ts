@@ -1,9 +1,10 @@
 import { ShapesBuilder } from '../columns/shapes-builder.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { crsOf, type Geometry, type Shapes } from '../types/values.ts';
-import { crsLabel } from './crs/crs.ts';
+import { crsLabel, WGS84 } from './crs/crs.ts';
 import { type Transformer, transformer } from './crs/transform.ts';
 
+const UNMOVED = transformer(WGS84, WGS84);
 const place = new Float64Array(2);
 
 /** Every shape in another CRS. The offsets are shared with the original. */
@@ -16,7 +17,7 @@ export function reprojectShapes(shapes: Shapes, to: string): Shapes {
   if (shapes.crs === to) return shapes;
   if (shapes.xy.length === 0) return { ...shapes, crs: to };
   const moved = moveShapes(shapes, transformerFor(shapes.crs, to), to);
-  if (!moved) throw outOfRange(shapes.crs, to);
+  if (!moved) throw outOfRange(shapes.crs, crsLabel(to));
   return moved;
 }
 
@@ -24,7 +25,9 @@ export function reproject(geometry: Geometry, to: string): Geometry {
   return crsOf(geometry) === to ? geometry : { shapes: reprojectShapes(alone(geometry), to), index: 0 };
 }
 
+/** Two layers with no CRS are on the same plane. */
 export function transformerFor(from: string | null, to: string | null): Transformer {
+  if (from === to) return UNMOVED;
   if (from !== null && to !== null) return transformer(from, to);
   throw new LaharError(
     'data',
@@ -36,14 +39,21 @@ export function transformerFor(from: string | null, to: string | null): Transfor
 }
 
 /** The failure of the last `moveShapes`. */
-export function outOfRange(from: string | null, to: string | null): LaharError {
+export function outOfRange(from: string | null, where: string): LaharError {
   return new LaharError(
     'data',
-    `The point (${place[0]}, ${place[1]}) in ${crsLabel(from)} has no place in ${crsLabel(to)}.`,
+    `The point (${place[0]}, ${place[1]}) in ${crsLabel(from)} has no place in ${where}.`,
     {
       hint: "Check the layer's CRS, and whether x and y are swapped (crs-longitude-first).",
     },
   );
+}
+
+/** Every shape moved east by `distance`. */
+export function shifted(shapes: Shapes, distance: number): Shapes {
+  return distance === 0
+    ? shapes
+    : { ...shapes, xy: shapes.xy.map((value, at) => (at & 1 ? value : value + distance)) };
 }
 
 /** A geometry's shape with no others beside it. */

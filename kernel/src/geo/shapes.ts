@@ -102,16 +102,31 @@ export function emptyGeometry(kind: number, crs: string | null): Geometry {
   return builder.finishGeometry();
 }
 
-export function rectangle([west, south, east, north]: Bounds, crs: string | null): Geometry {
-  if (west > east) return emptyGeometry(Shape.polygon, crs);
-  const builder = new ShapesBuilder(crs, 1, 5);
-  builder.addPoint(west, south);
-  builder.addPoint(west, north);
-  builder.addPoint(east, north);
-  builder.addPoint(east, south);
-  builder.addPoint(west, south);
+/** A polygon from one closed ring of x and y. */
+export function ringGeometry(ring: readonly number[], crs: string | null): Geometry {
+  const builder = new ShapesBuilder(crs, 1, ring.length / 2);
+  for (let at = 0; at < ring.length; at += 2) builder.addPoint(ring[at], ring[at + 1]);
   builder.endRing();
   builder.endPart(Shape.polygon);
   builder.endShape(Shape.polygon);
   return builder.finishGeometry();
+}
+
+export function rectangle([west, south, east, north]: Bounds, crs: string | null): Geometry {
+  if (west > east) return emptyGeometry(Shape.polygon, crs);
+  return ringGeometry([west, south, west, north, east, north, east, south, west, south], crs);
+}
+
+export function geometriesOf(shapes: Shapes): Geometry[] {
+  const geometries: Geometry[] = [];
+  for (let index = 0; index < shapes.kinds.length; index++) geometries.push({ shapes, index });
+  return geometries;
+}
+
+export function boundsMeet(a: Bounds, b: Bounds): boolean {
+  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}
+
+export function boundsHold(bounds: Bounds, place: Float64Array): boolean {
+  return place[0] >= bounds[0] && place[0] <= bounds[2] && place[1] >= bounds[1] && place[1] <= bounds[3];
 }

@@ -4,16 +4,20 @@ import { BOOKMARK_FUNCTION } from './bookmark.ts';
 import { BUCKET_FUNCTIONS } from './buckets.ts';
 import { CHECK_FUNCTIONS } from './checks.ts';
 import { CONTINUOUS_FUNCTIONS } from './continuous.ts';
+import { COVERAGE_FUNCTIONS } from './coverages.ts';
 import { CURVE_FUNCTIONS } from './curves.ts';
 import { DISTRIBUTION_FUNCTIONS } from './distributions.ts';
 import { EXPLAIN_FUNCTION } from './explain.ts';
+import { GEOMETRY_FUNCTIONS } from './geometry.ts';
 import { HDF5_FUNCTIONS } from './hdf5.ts';
 import { LANGUAGE_FUNCTIONS } from './language.ts';
 import { LIST_FUNCTIONS } from './lists.ts';
 import { LOGIC_FUNCTIONS } from './logic.ts';
 import { LOOKUP_FUNCTIONS } from './lookups.ts';
 import { MATHS_FUNCTIONS } from './maths.ts';
+import { PREDICATE_FUNCTIONS } from './predicates.ts';
 import { RANDOM_FUNCTIONS } from './random.ts';
+import { SAMPLING_FUNCTIONS } from './sampling.ts';
 import { STRUCT_FUNCTIONS } from './structs.ts';
 import { TEXT_FUNCTIONS } from './text.ts';
 
@@ -33,6 +37,10 @@ export const BUILT_INS: readonly FunctionDeclaration[] = [
   ...CONTINUOUS_FUNCTIONS,
   ...AGGREGATE_FUNCTIONS,
   ...BUCKET_FUNCTIONS,
+  ...SAMPLING_FUNCTIONS,
+  ...COVERAGE_FUNCTIONS,
+  ...GEOMETRY_FUNCTIONS,
+  ...PREDICATE_FUNCTIONS,
   ...HDF5_FUNCTIONS,
   BOOKMARK_FUNCTION,
   EXPLAIN_FUNCTION,

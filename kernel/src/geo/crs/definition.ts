@@ -34,12 +34,12 @@ export interface Definition {
 
 export const WGS84_DATUM = 6326;
 
-/** A name with the differences between EPSG's, GDAL's and ESRI's spelling of it taken out. */
+/** A name with the differences between EPSG's, GDAL's and ESRI's spelling taken out. CH1903+ is not CH1903. */
 export function plainName(name: string): string {
   return name
     .toLowerCase()
     .replace(/^d_| ensemble$/g, '')
-    .replace(/[^a-z0-9]/g, '');
+    .replace(/[^a-z0-9+]/g, '');
 }
 
 /** One spelling for each projection: no zones, no terms at their default, standard parallels in order. */

@@ -18,7 +18,12 @@ const HINT = "Give the layer's CRS with crs-name, such as crs-name = EPSG:2193."
  * The CRS that `text` describes, as `EPSG:n` wherever that fits and otherwise as its own definition; null if it
  * says that there is none. `fileName` is for messages. `warn` hears of a CRS that cannot be reprojected.
  */
-export function identifyCrs(text: string, fileName: string, warn?: (message: string) => void): string | null {
+export function identifyCrs(
+  text: string,
+  fileName: string,
+  warn?: (message: string) => void,
+  hint = HINT,
+): string | null {
   const trimmed = text.replaceAll('\0', '').trim();
   if (/^(|undefined|unknown|none)$/i.test(trimmed)) return null;
   let found: [crs: string, definition: Definition] | undefined;
@@ -26,9 +31,7 @@ export function identifyCrs(text: string, fileName: string, warn?: (message: str
     found = recognise(trimmed);
   } catch (error) {
     if (!(error instanceof LaharError)) throw error;
-    throw new LaharError('data', `The CRS of ${fileName} is not understood: ${error.message}.`, {
-      hint: HINT,
-    });
+    throw new LaharError('data', `The CRS of ${fileName} is not understood: ${error.message}.`, { hint });
   }
   if (!found) return null;
   const problem = reprojectionProblem(found[1]);
@@ -64,7 +67,7 @@ function recogniseWkt(text: string): [string, Definition] | undefined {
   if (claimed && node.children.length === 1) return known(claimed);
   const definition = wktDefinition(tree);
   // A code is believed unless the text around it plainly says something else, as after an edit.
-  if (claimed && (definition.unknownMethod || fits(claimed, definition))) return known(claimed);
+  if (claimed && (definition.unknownMethod || fits(claimed, definition, true))) return known(claimed);
   return matched(text, definition);
 }
 
@@ -72,18 +75,18 @@ function known(entry: TableEntry): [string, Definition] {
   return [`EPSG:${entry.code}`, definitionOfEntry(entry)];
 }
 
-function fits(entry: TableEntry, definition: Definition): boolean {
+function fits(entry: TableEntry, definition: Definition, likely: boolean): boolean {
   if (sameProjection(definitionOfEntry(entry), definition)) return true;
   // A rarer method is recognised by the way GDAL and ESRI write it.
-  const spellings = definition.unknownMethod ? [entry.esriWkt, entry.wkt] : [];
+  const spellings = likely || definition.unknownMethod ? [entry.esriWkt, entry.wkt] : [];
   return spellings.some((text) => sameProjection(wktDefinition(parseWktTree(text)), definition));
 }
 
 function matched(text: string, definition: Definition): [string, Definition] {
   const { code } = definition.datum;
-  for (const candidate of code === undefined ? [] : codesOnDatum(code, definition.name)) {
+  for (const [candidate, named] of code === undefined ? [] : codesOnDatum(code, definition.name)) {
     const entry = entryOfCode(candidate);
-    if (entry && fits(entry, definition)) return known(entry);
+    if (entry && fits(entry, definition, named)) return known(entry);
   }
   return [text, definition];
 }

@@ -18,6 +18,9 @@ const KNOWN_TERMS = new Set(
    hyperbolic lon_wrap`.split(/\s+/),
 );
 
+/** Methods that PROJ computes on a sphere, whatever the datum. */
+const ON_A_SPHERE = ['webmerc', 'eqc'];
+
 export function isComputable({ method, terms }: Definition): boolean {
   return COMPUTABLE.has(method) && Object.keys(terms).every((term) => KNOWN_TERMS.has(term));
 }
@@ -55,7 +58,8 @@ interface Point {
 function plane({ method, terms: given, datum, unit }: Definition): Projection {
   const { axis = 'enu', R_A, ...terms } = given;
   const { a, rf } = datum;
-  const radius = R_A !== undefined ? authalicRadius(a, rf) : method === 'webmerc' || rf === 0 ? a : undefined;
+  const radius =
+    R_A !== undefined ? authalicRadius(a, rf) : ON_A_SPHERE.includes(method) || rf === 0 ? a : undefined;
   const shape: Record<string, number> = radius === undefined ? { a, rf } : { a: radius, b: radius };
   const proj = method === 'webmerc' ? 'merc' : method;
   // proj4 has the exact Transverse Mercator for ellipsoids only.

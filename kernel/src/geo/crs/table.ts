@@ -117,7 +117,7 @@ export function entryOfCode(code: number): TableEntry | undefined {
 }
 
 /** The codes on a datum, likeliest first: those with that name, then those still in use. */
-export function codesOnDatum(datum: number, name: string): number[] {
+export function codesOnDatum(datum: number, name: string): [code: number, named: boolean][] {
   const wanted = plainName(name);
   const mark = `|${datum}|`;
   const ranked: [rank: number, code: number][] = [];
@@ -127,7 +127,7 @@ export function codesOnDatum(datum: number, name: string): number[] {
     const named = wanted !== '' && (plainName(epsgName) === wanted || plainName(esriName) === wanted);
     ranked.push([(named ? 0 : 2) + (flags.includes('d') ? 1 : 0), Number(code)]);
   }
-  return ranked.sort((a, b) => a[0] - b[0]).map(([, code]) => code);
+  return ranked.sort((a, b) => a[0] - b[0]).map(([rank, code]) => [code, rank < 2]);
 }
 
 /** The shifts from one datum to another, most preferred first. */

@@ -1,5 +1,5 @@
 import { LaharError } from '../../protocol/errors.ts';
-import { crsInfo, crsLabel } from './crs.ts';
+import { crsInfo, crsLabel, sameCrs } from './crs.ts';
 import { type Definition, sameProjection } from './definition.ts';
 import { PatchedMapping } from './patches.ts';
 import { isComputable, type Projection, projectionFor } from './projection.ts';
@@ -53,8 +53,14 @@ export class Transformer {
   }
 }
 
+/** From a CRS to degrees from Greenwich on its own datum. */
+export function unprojected(definition: Definition): Transformer {
+  const datum = { ...definition.datum, meridian: 0 };
+  return new Transformer(definition, { ...definition, datum, method: 'longlat', terms: {}, unit: 1 }, []);
+}
+
 /** The x that one turn of longitude adds, or 0 in a CRS where the world does not repeat. */
-export function worldWidth(definition: Definition): number {
+function worldWidth(definition: Definition): number {
   if (!CYLINDRICAL.includes(definition.method) || !isComputable(definition)) return 0;
   if (definition.method === 'longlat') return 360 / definition.unit;
   const centre = (Number(definition.terms.lon_0 ?? 0) + definition.datum.meridian) * DEGREE;
@@ -104,7 +110,9 @@ function create(from: string, to: string): Transformer {
     });
   const route = shiftRoute(source.datum, target.datum);
   if (!Array.isArray(route)) throw refuse(`no shift is known for the datum '${route.name}'`);
-  const stuck = from === to ? undefined : [source, target].find((definition) => !isComputable(definition));
+  const stuck = sameCrs(from, to)
+    ? undefined
+    : [source, target].find((definition) => !isComputable(definition));
   if (stuck) throw refuse(`Lahar cannot compute the projection '${stuck.method}'`);
   return new Transformer(source, target, route);
 }

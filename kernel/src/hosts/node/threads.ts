@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { type SpawnThread, WorkerPool } from '../../engine/pool.ts';
+import { sharedBlockMemory } from '../../geo/raster-coverage.ts';
 import type { Problem } from '../../protocol/errors.ts';
 import { entryUrl } from './entries.ts';
 
@@ -15,7 +16,7 @@ function causeOfDeath(error?: NodeJS.ErrnoException): Problem {
 }
 
 export const spawnThread: SpawnThread = (onMessage, onDeath) => {
-  const worker = new Worker(entryUrl('worker'));
+  const worker = new Worker(entryUrl('worker'), { workerData: sharedBlockMemory() });
   worker.on('message', onMessage);
   worker.on('error', (error: Error) => onDeath(causeOfDeath(error)));
   worker.on('exit', () => onDeath(causeOfDeath()));

@@ -1,5 +1,6 @@
 import type { StepDeclaration } from '../step.ts';
 import { EXPLAIN } from './explain.ts';
+import { ENLARGE, SEGMENT_STEP } from './geoprocessing.ts';
 import { GROUP } from './group.ts';
 import { INPUT, LIMIT } from './input.ts';
 import { JOIN } from './join.ts';
@@ -19,6 +20,8 @@ export const STEPS: StepDeclaration[] = [
   LIMIT,
   UNNEST,
   UNION,
+  ENLARGE,
+  SEGMENT_STEP,
   SAVE,
   EXPLAIN,
 ];
