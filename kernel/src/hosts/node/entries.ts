@@ -2,18 +2,22 @@
 export const ENTRIES = {
   cli: 'cli/main.ts',
   kernel: 'jupyter/kernel.ts',
-  evaluator: 'jupyter/evaluator-thread.ts',
+  evaluator: 'jupyter/evaluator-process.ts',
+  session: 'jupyter/evaluator-thread.ts',
   worker: 'node/worker.ts',
+  python: 'node/python-bridge.ts',
 } as const;
 
-/** Whether this is the bundle, whose files all lie in one folder, or the source. */
-export const IS_BUNDLED = import.meta.url.endsWith('.js');
-
 export function entryUrl(name: keyof typeof ENTRIES): URL {
-  return new URL(IS_BUNDLED ? `./${name}.js` : `../${ENTRIES[name]}`, import.meta.url);
+  // As source, and in the npm package, each module is a file of its own. The bundle's files lie in one folder.
+  const extension = /\/node\/entries(\.[jt]s)$/.exec(import.meta.url)?.[1];
+  return new URL(
+    extension ? `../${ENTRIES[name].replace('.ts', extension)}` : `./${name}.js`,
+    import.meta.url,
+  );
 }
 
-/** The Python that Lahar is installed in, which the launcher names. */
+/** The user's choice of Python, or else the one that Lahar is installed in, which the launcher names. */
 export function pythonExecutable(): string {
   return process.env.LAHAR_PYTHON ?? (process.platform === 'win32' ? 'python' : 'python3');
 }
