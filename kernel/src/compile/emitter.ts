@@ -130,10 +130,10 @@ export class Emitter {
   }
 
   /** Variables that branches assign. */
-  private result(type: Type, declare = (code: string): unknown => this.line(code)): Operand {
+  private result(type: Type, put = (code: string): unknown => this.line(code)): Operand {
     const value = this.name('v');
     const missing = type.nullable ? this.name('m') : undefined;
-    declare(`let ${value} = ${blankOf(type)}${missing ? `, ${missing} = true` : ''};`);
+    put(`let ${value} = ${blankOf(type)}${missing ? `, ${missing} = true` : ''};`);
     return { value, missing };
   }
 

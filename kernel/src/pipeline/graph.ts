@@ -62,7 +62,7 @@ export class PipelineGraph {
 
   constructor(chains: readonly Chain[], options: GraphOptions) {
     this.options = options;
-    for (const chain of chains) this.declare(chain, chain);
+    for (const chain of chains) this.addNodes(chain, chain);
     this.nameTheRest();
     for (const chain of chains) this.lastOf.set(chain, this.connect(chain, chain));
   }
@@ -89,6 +89,17 @@ export class PipelineGraph {
     return (node ? [node] : this.nodes).flatMap((each) => this.build(each as Node).saves);
   }
 
+  /** An end, as it is written: under its step's name. */
+  saveOf(node: GraphNode): Save {
+    const { name, syntax } = node;
+    return {
+      name,
+      options: {},
+      relation: this.relation(node),
+      step: { name: `write ${name}`, span: syntax.span },
+    };
+  }
+
   relation(node: GraphNode): Relation {
     return this.build(node as Node).relation;
   }
@@ -98,10 +109,10 @@ export class PipelineGraph {
     return this.input({ from: this.lastOf.get(chain) as Feeder['from'], chain }).relation;
   }
 
-  private declare(chain: Chain, outermost: Chain): void {
+  private addNodes(chain: Chain, outermost: Chain): void {
     for (const syntax of chain.nodes) {
       if (syntax.kind === 'reference') continue;
-      if (syntax.kind === 'step') for (const input of syntax.inputs) this.declare(input.chain, outermost);
+      if (syntax.kind === 'step') for (const input of syntax.inputs) this.addNodes(input.chain, outermost);
       const { name } = syntax;
       const node = {
         name: name?.text ?? '',
