@@ -78,4 +78,33 @@ export const TABLE_FORMATS: readonly Format[] = [
       return (request, context) => new GeoPackageWriter(request, context);
     }),
   },
+  {
+    id: 'geojson',
+    extensions: ['.geojson', '.json', '.geojsonl', '.geojsons'],
+    help: 'A GeoJSON feature collection, a single feature, or a feature on each line.',
+    options: { ...ENCODING, ...CRS_NAME, ...SKIP_INVALID },
+    table: lazy(async () => (await import('./geojson/reader.ts')).geoJsonReader),
+    writer: lazy(async () => (await import('./geojson/writer.ts')).createGeoJsonWriter),
+  },
+  {
+    id: 'parquet',
+    aliases: ['geoparquet'],
+    extensions: ['.parquet', '.geoparquet', '.pq'],
+    help: 'A Parquet table, with geometry as GeoParquet has it.',
+    options: { ...CRS_NAME, ...SKIP_INVALID },
+    table: lazy(async () => (await import('./parquet/reader.ts')).parquetReader),
+    writer: lazy(async () => (await import('./parquet/writer.ts')).createParquetWriter),
+  },
+  {
+    id: 'xlsx',
+    aliases: ['excel'],
+    extensions: ['.xlsx', '.xlsm'],
+    help: 'A sheet of an Excel workbook.',
+    options: {
+      layer: 'Which sheet to read. The default is the first that is not hidden.',
+      sheet: 'The same as layer.',
+      ...SHEET_OPTIONS,
+    },
+    table: lazy(async () => (await import('./xlsx/reader.ts')).xlsxReader),
+  },
 ];

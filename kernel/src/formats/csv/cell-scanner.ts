@@ -1,7 +1,7 @@
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
-const QUOTE = 34;
+export const QUOTE = 34;
 
 const lenient = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -10,6 +10,20 @@ export function countLines(bytes: Uint8Array, from: number, to: number): number 
   for (let at = from; at < to; at++)
     if (bytes[at] === CR || (bytes[at] === LF && bytes[at - 1] !== CR)) lines++;
   return lines;
+}
+
+/**
+ * The place of the first delimiter or control character from `from`, or -1 near the end of the bytes. It tests four
+ * bytes at once: `delimiters` is the delimiter in each of them, and a subtraction borrows from the first that is low.
+ */
+export function plainRunEnd(view: DataView, from: number, delimiters: number): number {
+  for (let at = from, last = view.byteLength - 4; at <= last; at += 4) {
+    const word = view.getInt32(at, true);
+    const difference = word ^ delimiters;
+    const found = (((difference - 0x01010101) & ~difference) | ((word - 0x20202020) & ~word)) & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  return -1;
 }
 
 /** Finds the cells in a run of UTF-8 lines that ends with a line break. It copies nothing. */

@@ -64,6 +64,9 @@ function headerIndex(rows: readonly Row[]): number {
   const above = rows.slice(0, index).filter((row) => !isComment(row));
   const numbers = cells.filter(isNumber);
   const followsGap = line > rows[index - 1].nextLine;
+  const standsOut = rows.slice(index + 1).some((row) => row.cells.some(isNumber));
+  // Otherwise it may as well be a short header above rows of text that hold the delimiter.
+  if (!followsGap && !standsOut && above.some((row) => row.cells.length < cells.length)) return 0;
   const hasOnlyNames = numbers.length === 0;
   const hasNamesAndYears =
     numbers.length < filled && numbers.every((cell) => /^(1[89]|2[01])\d\d$/.test(cell));

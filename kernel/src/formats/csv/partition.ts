@@ -166,7 +166,7 @@ export class CsvPartition {
     const counted = `${cells} ${cells === 1 ? 'cell' : 'cells'}, but the header has ${columns.length}`;
     const hint =
       fault === 'too many'
-        ? 'A value that holds the delimiter must be in double quotes.'
+        ? "A value that holds the delimiter must be in double quotes. Skip a title with the option 'skip-lines'."
         : 'If it is the last line, the file may be cut short.';
     this.invalid.reject(undefined, () => `${line()} has ${counted}: ${shown()}`, hint);
   }

@@ -4,19 +4,21 @@ import { viewOf } from '../tabular/bytes.ts';
 import { type Cells, NumberCells } from '../tabular/cells.ts';
 import { scanFloating, scanInteger } from '../tabular/scan-number.ts';
 import { TextCells } from '../tabular/text-cells.ts';
-import { CellScanner, CR, LF, SPACE } from './cell-scanner.ts';
+import { CellScanner, CR, LF, plainRunEnd, QUOTE, SPACE } from './cell-scanner.ts';
 import { parseNumber } from './numbers.ts';
 import type { CsvLayout } from './open.ts';
 
 /** How the loop treats a column. */
 const SKIPPED = 0;
-const PLAIN_INTEGER = 1;
-const PLAIN_FLOATING = 2;
-const ONLY_TEXT = 3;
+const ONLY_TEXT = 1;
+const PLAIN_INTEGER = 2;
+const PLAIN_FLOATING = 3;
 const GENERAL = 4;
 
 /** What is wrong with a row. A `misfit` is a cell that is not of its column's type. */
 export type RowFault = 'unclosed' | 'stray quote' | 'too few' | 'too many' | 'misfit';
+
+type Reject = (fault: RowFault, rowStart: number, cells: number) => void;
 
 /** Parses one partition in one pass, straight into the columns that were asked for. */
 export class RowParser {
@@ -32,6 +34,8 @@ export class RowParser {
   private readonly acceptsNull: boolean[] = [];
   private readonly points: Uint8Array;
   private readonly filled: Cells[] = [];
+  private modes = new Uint8Array(0);
+  private values: Float64Array[] = [];
   private fault: RowFault | undefined;
 
   constructor(bytes: Uint8Array, layout: CsvLayout, decode: (bytes: Uint8Array) => string) {
@@ -58,56 +62,53 @@ export class RowParser {
   }
 
   /** A row with a fault is left out, unless `reject` throws. */
-  parse(reject: (fault: RowFault, rowStart: number, cells: number) => void): void {
-    const modes = Uint8Array.from(this.layout.columns, (_, column) => this.modeOf(column));
-    const { length } = this.scanner.bytes;
-    for (let at = 0; at < length;) {
-      if (this.length === this.rowStarts.length) this.grow();
-      at = this.parseRows(at, modes, reject);
+  parse(reject: Reject): void {
+    const { scanner } = this;
+    const { bytes, delimiter } = scanner;
+    this.modes = Uint8Array.from(this.layout.columns, (_, column) => this.modeOf(column));
+    this.findValues();
+    for (let at = 0; at < bytes.length; at++) {
+      const blankEnd = bytes[at] <= SPACE || bytes[at] === delimiter ? scanner.blankLineEnd(at) : -1;
+      at = blankEnd >= 0 ? blankEnd : this.parseRow(at, reject);
     }
   }
 
-  /** The hot loop. It stops at the end of the bytes, or when the columns are full. */
-  private parseRows(from: number, modes: Uint8Array, reject: Parameters<RowParser['parse']>[0]): number {
-    const { scanner, rowStarts, texts, points, view } = this;
+  /** The hot path. Returns the place of the line break that ends the row. */
+  private parseRow(start: number, reject: Reject): number {
+    if (this.length === this.rowStarts.length) this.grow();
+    const { scanner, modes, values, length: row } = this;
     const { bytes, delimiter } = scanner;
-    const width = modes.length;
-    const values = this.numbers.map((cells) => cells?.values ?? new Float64Array(0));
-    let row = this.length;
-    let at = from;
-    while (at < bytes.length && row < rowStarts.length) {
-      let byte = bytes[at];
-      if (byte <= SPACE || byte === delimiter) {
-        const blankEnd = scanner.blankLineEnd(at);
-        if (blankEnd >= 0) {
-          at = blankEnd + 1;
-          continue;
-        }
+    let column = 0;
+    let end = start - 1;
+    do {
+      const at = end + 1;
+      const mode = column < modes.length ? modes[column] : GENERAL;
+      if (mode <= ONLY_TEXT) {
+        const first = bytes[at];
+        end =
+          first === QUOTE || first <= SPACE
+            ? -1
+            : plainRunEnd(this.view, at, Math.imul(delimiter, 0x01010101));
+        if (end > at && bytes[end - 1] === SPACE) end = -1;
+      } else if (mode === PLAIN_FLOATING) {
+        end = scanFloating(bytes, at, this.points[column], values[column], row);
+      } else {
+        end = mode === PLAIN_INTEGER ? scanInteger(bytes, at, values[column], row) : -1;
       }
-      rowStarts[row] = at;
-      let column = 0;
-      do {
-        const mode = column < width ? modes[column] : GENERAL;
-        let end = -1;
-        if (mode === PLAIN_INTEGER) end = scanInteger(bytes, at, values[column], row);
-        else if (mode === PLAIN_FLOATING) end = scanFloating(bytes, at, points[column], values[column], row);
-        if (end < 0 || ((byte = bytes[end]) !== delimiter && byte !== LF && byte !== CR)) {
-          end = scanner.scan(at);
-          byte = bytes[end];
-          if (mode === ONLY_TEXT && !scanner.hasDoubledQuotes) {
-            texts[column]!.set(row, view, scanner.start, scanner.end);
-          } else if (mode !== SKIPPED) {
-            this.store(column, row);
-          }
-        }
-        at = end + 1;
-        column++;
-      } while (byte === delimiter);
-      if (column >= width && this.fault === undefined && !scanner.isUnclosed && !scanner.hasStrayQuote) row++;
-      else reject(this.takeFault(row, column), rowStarts[row], column);
+      if (end < 0 || (bytes[end] !== delimiter && bytes[end] !== LF && bytes[end] !== CR)) {
+        end = scanner.scan(at);
+        if (mode !== SKIPPED) this.store(column, row);
+      } else if (mode === ONLY_TEXT) {
+        this.texts[column]!.set(row, this.view, at, end);
+      }
+      column++;
+    } while (bytes[end] === delimiter);
+    if (column >= modes.length && this.fault === undefined && !scanner.isUnclosed && !scanner.hasStrayQuote) {
+      this.rowStarts[this.length++] = start;
+    } else {
+      reject(this.takeFault(row, column), start, column);
     }
-    this.length = row;
-    return at;
+    return end;
   }
 
   private takeFault(row: number, cells: number): RowFault {
@@ -171,6 +172,11 @@ export class RowParser {
   private grow(): void {
     this.rowStarts = withRoom(this.rowStarts, this.length + 1);
     for (const column of this.filled) column.grow(this.rowStarts.length);
+    this.findValues();
+  }
+
+  private findValues(): void {
+    this.values = Array.from(this.numbers, (cells) => cells?.values ?? new Float64Array(0));
   }
 }
 

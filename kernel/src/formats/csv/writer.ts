@@ -1,7 +1,7 @@
 import type { Page } from '../../columns/column.ts';
 import { fileNameOf } from '../../protocol/paths.ts';
 import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
-import { utf8 } from '../tabular/bytes.ts';
+import { TextFile } from '../tabular/buffered-file.ts';
 import { cellText, type Leaf, leavesOf, mapLeaf } from '../tabular/leaves.ts';
 import { uniqueNames } from '../tabular/names.ts';
 import { flagOption } from '../tabular/options.ts';
@@ -33,13 +33,9 @@ export function createCsvWriter(
     );
   };
 
-  const file = context.host.files.create(request.path);
+  const file = new TextFile(context.host.files.create(request.path));
   const header = uniqueNames(leaves.map((leaf) => leaf.dotted)).map(textCell);
-  let unwritten = `${header.join(delimiter)}\n`;
-  const flush = (): void => {
-    file.write(utf8.encode(unwritten));
-    unwritten = '';
-  };
+  file.append(`${header.join(delimiter)}\n`);
   return {
     write(page) {
       const columns = leaves.map((leaf) => cellsOf(page, leaf));
@@ -47,13 +43,11 @@ export function createCsvWriter(
         let line = columns.length > 0 ? columns[0][row] : '';
         for (let column = 1; column < columns.length; column++) line += delimiter + columns[column][row];
         // A blank line would not be read back as a row.
-        unwritten += line === '' ? '""\n' : `${line}\n`;
-        if (unwritten.length > 1 << 16) flush();
+        file.append(line === '' ? '""\n' : `${line}\n`);
       }
     },
     finish() {
-      flush();
-      file.close();
+      file.finish();
       if (guarded === 0) return;
       context.warn(
         `In '${fileNameOf(request.path)}', ${guarded === 1 ? '1 cell' : `${guarded} cells`} that a spreadsheet ` +

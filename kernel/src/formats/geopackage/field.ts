@@ -1,11 +1,11 @@
 import { WkbReader } from '../../geo/wkb.ts';
-import { LaharError } from '../../protocol/errors.ts';
 import type { SqlValue } from '../../protocol/host.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import { FLOATING, INTEGER, nullable, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import { floatingText } from '../../types/value-text.ts';
 import { viewOf } from '../tabular/bytes.ts';
 import { type Cells, GeometryCells, NumberCells } from '../tabular/cells.ts';
+import { invalidGeometry } from '../tabular/invalid-rows.ts';
 import { hexText, TextCells } from '../tabular/text-cells.ts';
 
 /** What a field does about values that are not as declared. */
@@ -108,7 +108,7 @@ export class Field {
       const hasHeader = end - at >= 8 && view.getUint16(at) === GEOMETRY_MAGIC;
       const envelope = hasHeader ? (view.getUint8(at + 3) >> 1) & 7 : ENVELOPE_BYTES.length;
       if (envelope >= ENVELOPE_BYTES.length) {
-        throw new LaharError('data', 'The geometry cannot be read: it has no GeoPackage header.');
+        throw invalidGeometry('it has no GeoPackage header');
       }
       this.shapes!.readInPlace(view, at + 8 + ENVELOPE_BYTES[envelope], end);
     } catch (error) {

@@ -131,8 +131,7 @@ function read(
   const length = pages
     ? readPages(table, pages, partition, fields, capacity, context)
     : readWithSql(table, partition, fields, context);
-  const columns = new Map([...fields].map(([member, field]) => [member, field.cells.finish(length)]));
-  return invalid.finish(length, requests, columns);
+  return invalid.page(table.type, length, requests, (member) => fields.get(member)!.cells.finish(length));
 }
 
 export const geoPackageReader: TableFormat<GeoPackageLayout> = { open: openGeoPackage, read };

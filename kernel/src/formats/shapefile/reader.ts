@@ -207,8 +207,7 @@ function read(
     if (numbers) return numbers;
     throw new Reopen(path, { ...learned, fractional: [...learned.fractional, field.offset] });
   };
-  const members = invalid.membersToRead(table.type, requests);
-  return invalid.finish(count, requests, new Map(members.map((member) => [member, column(member)])));
+  return invalid.page(table.type, count, requests, column);
 }
 
 export const shapefileReader: TableFormat<ShapefileLayout> = { open, read };

@@ -1,10 +1,9 @@
 import type { Column } from '../../columns/column.ts';
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
-import { LaharError } from '../../protocol/errors.ts';
 import { Shape } from '../../types/values.ts';
 import { ReusedBuffer, viewOf } from '../tabular/bytes.ts';
 import { GeometryCells } from '../tabular/cells.ts';
-import type { InvalidRows } from '../tabular/invalid-rows.ts';
+import { invalidGeometry, type InvalidRows } from '../tabular/invalid-rows.ts';
 import type { Parts } from './parts.ts';
 import { groupRings } from './rings.ts';
 import { HEADER_BYTES, MULTIPATCH, ShapeType } from './shape-types.ts';
@@ -13,10 +12,6 @@ const indexBuffer = new ReusedBuffer();
 const shapeBuffer = new ReusedBuffer();
 const WINDOW_BYTES = 1 << 20;
 const RECORD_HEADER = 8;
-
-function invalid(cause: string): LaharError {
-  return new LaharError('data', `The geometry cannot be read: ${cause}.`);
-}
 
 /** Copies the points of records into a builder. */
 class RecordReader {
@@ -33,7 +28,7 @@ class RecordReader {
   /** Returns false for a null shape. */
   read(at: number, end: number): boolean {
     const { view, shapes } = this;
-    if (at + 4 > end) throw invalid('its record is empty');
+    if (at + 4 > end) throw invalidGeometry('its record is empty');
     const code = view.getUint32(at, true);
     if (code === ShapeType.null) return false;
     const type = code < 30 ? code % 10 : -1;
@@ -45,11 +40,12 @@ class RecordReader {
       return true;
     }
     if (type !== ShapeType.line && type !== ShapeType.polygon && type !== ShapeType.multiPoint) {
-      throw invalid(
+      throw invalidGeometry(
         code === MULTIPATCH ? 'MultiPatch shapes are not supported' : `${code} is not a shape type`,
       );
     }
-    if (at + (type === ShapeType.multiPoint ? 40 : 44) > end) throw invalid('its record ends too soon');
+    if (at + (type === ShapeType.multiPoint ? 40 : 44) > end)
+      throw invalidGeometry('its record ends too soon');
     const parts = view.getUint32(at + 36, true);
     if (type === ShapeType.multiPoint) {
       this.locate(at + 40, parts, hasHeights ? 16 : -1, end);
@@ -73,7 +69,8 @@ class RecordReader {
   private locate(points: number, count: number, gap: number, end: number): void {
     const pointsEnd = points + count * 16;
     const hasHeights = gap >= 0 && count > 0;
-    if (pointsEnd + (hasHeights ? gap + count * 8 : 0) > end) throw invalid('its record ends too soon');
+    if (pointsEnd + (hasHeights ? gap + count * 8 : 0) > end)
+      throw invalidGeometry('its record ends too soon');
     this.points = points;
     this.heights = hasHeights ? pointsEnd + gap : 0;
   }
@@ -83,7 +80,7 @@ class RecordReader {
     const starts = [0];
     for (let part = 1; part <= parts; part++) {
       const start = part < parts ? this.view.getUint32(at + part * 4, true) : count;
-      if (start < starts.at(-1)! || start > count) throw invalid('its parts are out of order');
+      if (start < starts.at(-1)! || start > count) throw invalidGeometry('its parts are out of order');
       if (start > starts.at(-1)!) starts.push(start);
     }
     return starts;
@@ -155,7 +152,8 @@ export function readShapes(
       const start = index.getUint32(row * 8) * 2;
       const end = start + RECORD_HEADER + index.getUint32(row * 8 + 4) * 2;
       try {
-        if (start < HEADER_BYTES || end > file.size) throw invalid('the index points outside the .shp file');
+        if (start < HEADER_BYTES || end > file.size)
+          throw invalidGeometry('the index points outside the .shp file');
         if (start < windowStart || end > windowEnd) {
           // Records are in order unless the file was edited in place; only then is reading ahead a waste.
           const isInOrder = row === 0 || (start >= windowStart && start <= windowEnd);

@@ -73,7 +73,7 @@ export function withFile<T>(context: FormatContext, path: string, use: (file: Re
 }
 
 /** A value short enough to quote in a message. */
-export function excerpt(text: string): string {
+export function excerpt(text: string, length = 60): string {
   const line = text.replace(/\p{Cc}+/gu, ' ');
-  return line.length > 60 ? `${line.slice(0, 60)}…` : line;
+  return line.length > length ? `${line.slice(0, length)}…` : line;
 }

@@ -1,5 +1,5 @@
 import type { WritableFile } from '../../protocol/host.ts';
-import { viewOf } from './bytes.ts';
+import { utf8, viewOf } from './bytes.ts';
 
 const BUFFER_BYTES = 1 << 18;
 
@@ -43,5 +43,34 @@ export class BufferedFile {
   private flush(): void {
     this.file.write(this.bytes.subarray(0, this.used));
     this.used = 0;
+  }
+}
+
+/** The same for text, which is written as UTF-8. */
+export class TextFile {
+  private readonly file: WritableFile;
+  private unwritten = '';
+
+  constructor(file: WritableFile) {
+    this.file = file;
+  }
+
+  append(text: string): void {
+    this.unwritten += text;
+    if (this.unwritten.length > BUFFER_BYTES / 4) this.flush();
+  }
+
+  finish(): void {
+    this.flush();
+    this.close();
+  }
+
+  close(): void {
+    this.file.close();
+  }
+
+  private flush(): void {
+    this.file.write(utf8.encode(this.unwritten));
+    this.unwritten = '';
   }
 }

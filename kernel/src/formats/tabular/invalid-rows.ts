@@ -5,6 +5,10 @@ import type { StructType } from '../../types/types.ts';
 import type { ColumnRequest, FormatContext } from '../format.ts';
 import { badFile } from './bad-file.ts';
 
+export function invalidGeometry(cause: string): LaharError {
+  return new LaharError('data', `The geometry cannot be read: ${cause}.`);
+}
+
 /**
  * The rows of one partition that cannot be read: an error, or with `skip-invalid` a count. Every read of a partition
  * must give the same rows, so a reader that skips has to look at each column that can be invalid, asked for or not.
@@ -52,8 +56,14 @@ export class InvalidRows {
     return [...new Set([...requests.map((request) => request.member), ...checked])];
   }
 
-  /** The page that was asked for, from columns by member. */
-  finish(length: number, requests: readonly ColumnRequest[], columns: ReadonlyMap<number, Column>): Page {
+  /** The page that was asked for. `column` makes that of one member. */
+  page(
+    type: StructType,
+    length: number,
+    requests: readonly ColumnRequest[],
+    column: (member: number) => Column,
+  ): Page {
+    const columns = new Map(this.membersToRead(type, requests).map((member) => [member, column(member)]));
     return this.filter({ length, columns: requests.map(({ member }) => columns.get(member)!) });
   }
 

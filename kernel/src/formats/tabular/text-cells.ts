@@ -127,11 +127,10 @@ function place(slots: Int32Array, hash: number, entry: number): void {
 }
 
 export function isAscii(bytes: Uint8Array, view = viewOf(bytes)): boolean {
-  let seen = 0;
   let at = 0;
-  for (; at + 4 <= bytes.length; at += 4) seen |= view.getInt32(at, true);
-  for (; at < bytes.length; at++) seen |= bytes[at];
-  return (seen & 0x80808080) === 0;
+  for (; at < (bytes.length & 3); at++) if (bytes[at] > 127) return false;
+  for (; at < bytes.length; at += 4) if (view.getInt32(at, true) & 0x80808080) return false;
+  return true;
 }
 
 /** There is no type for binary data, so it is read as hexadecimal text. */

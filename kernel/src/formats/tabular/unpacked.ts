@@ -1,5 +1,8 @@
 import type { FormatContext } from '../format.ts';
 
+/** Unpacking is done in memory, so a small file must not be able to ask for all of it. */
+export const MAX_UNPACKED_BYTES = 2 ** 30;
+
 const KEPT_BYTES = 1 << 26;
 const kept = new Map<string, { readonly source: string; readonly bytes: Uint8Array }>();
 

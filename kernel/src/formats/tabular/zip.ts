@@ -4,6 +4,7 @@ import { decoderFor } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, mislabelled, withFile } from './bad-file.ts';
 import { viewOf } from './bytes.ts';
+import { MAX_UNPACKED_BYTES } from './unpacked.ts';
 
 interface Entry {
   readonly isEncrypted: boolean;
@@ -13,9 +14,6 @@ interface Entry {
   readonly packedSize: number;
   readonly offset: number;
 }
-
-/** A member is unpacked in memory, so a small archive must not be able to ask for all of it. */
-export const MAX_UNPACKED_BYTES = 2 ** 30;
 
 const END_RECORD = 0x06054b50;
 const DIRECTORY_RECORD = 0x02014b50;
@@ -61,7 +59,7 @@ export class ZipArchive {
     return [...this.entries.keys()];
   }
 
-  unpack(name: string): Uint8Array {
+  unpack(name: string, limit = MAX_UNPACKED_BYTES): Uint8Array {
     const { context, path } = this;
     const entry = this.entries.get(name);
     if (!entry) throw this.damaged(`its part '${name}' is missing`);
@@ -74,8 +72,8 @@ export class ZipArchive {
         'Unpack it first.',
       );
     }
-    if (entry.size > MAX_UNPACKED_BYTES) {
-      const cause = `'${name}' unpacks to ${entry.size} bytes, and the limit is ${MAX_UNPACKED_BYTES}`;
+    if (entry.size > limit) {
+      const cause = `'${name}' unpacks to ${entry.size} bytes, and the limit is ${limit}`;
       throw badFile(context, path, cause, 'Unpack it first, or save the data as CSV or GeoPackage.');
     }
     const packed = withFile(context, path, (file) => {

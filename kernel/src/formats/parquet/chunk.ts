@@ -1,0 +1,117 @@
+import type {
+  ColumnMetaData,
+  CompressionCodec,
+  Compressors,
+  DecodedArray,
+  PageHeader,
+  SchemaTree,
+} from 'hyparquet';
+import { parquetHeader, readPage } from 'hyparquet/src/column.js';
+import { convert } from 'hyparquet/src/convert.js';
+import { getTreePath, isFlatColumn } from 'hyparquet/src/schema.js';
+import type { ReadableFile } from '../../protocol/host.ts';
+import { lazy } from '../../protocol/pending.ts';
+import { viewOf } from '../tabular/bytes.ts';
+import { MAX_UNPACKED_BYTES } from '../tabular/unpacked.ts';
+import { PARSERS } from './schema.ts';
+
+/** The values of one leaf column in one row group. */
+export interface Chunk {
+  readonly path: readonly string[];
+  readonly codec: CompressionCodec;
+  readonly from: number;
+  readonly to: number;
+  readonly values: number;
+}
+
+const MAX_PAGE_VALUES = 2 ** 26;
+
+const rarerCodecs = lazy(async (): Promise<Compressors> => {
+  const [{ decompressBrotli, decompressLz4, decompressLz4Raw }, { gunzipSync }, { decompress }] =
+    await Promise.all([import('hyparquet-compressors'), import('fflate'), import('fzstd')]);
+  // Each is given the stated size to fill, so that a page cannot unpack to more.
+  return {
+    GZIP: (input, size) => gunzipSync(input, { out: new Uint8Array(size) }),
+    ZSTD: (input, size) => decompress(input, new Uint8Array(size)),
+    BROTLI: decompressBrotli,
+    LZ4: decompressLz4,
+    LZ4_RAW: (input, size) => (size === 0 ? new Uint8Array(0) : decompressLz4Raw(input, size)),
+  };
+});
+
+export function chunkOf(column: ColumnMetaData): Chunk {
+  const from = Number(column.dictionary_page_offset || column.data_page_offset);
+  const to = from + Number(column.total_compressed_size);
+  return { path: column.path_in_schema, codec: column.codec, from, to, values: Number(column.num_values) };
+}
+
+/** A header's length is known only once it has been read, and statistics can make it long. */
+function headerAt(file: ReadableFile, at: number, end: number): { header: PageHeader; dataStart: number } {
+  for (let size = 1024; ; size *= 32) {
+    const reader = { view: viewOf(file.read(at, Math.min(size, end - at))), offset: 0 };
+    try {
+      return { header: parquetHeader(reader), dataStart: at + reader.offset };
+    } catch (error) {
+      if (size >= Math.min(end - at, 1 << 25)) throw error;
+    }
+  }
+}
+
+/** Rows `from` up to `to` of a chunk. Of a column that is not nested, only the pages that hold them are read. */
+export function readChunk(
+  file: ReadableFile,
+  root: SchemaTree,
+  chunk: Chunk,
+  from: number,
+  to: number,
+): unknown[] {
+  const schemaPath = getTreePath(root, [...chunk.path]);
+  const { element } = schemaPath.at(-1)!;
+  const isFlat = isFlatColumn(schemaPath);
+  const decoder = {
+    pathInSchema: [...chunk.path],
+    type: element.type!,
+    element,
+    schemaPath,
+    codec: chunk.codec,
+    parsers: PARSERS,
+    utf8: false,
+    compressors: chunk.codec === 'SNAPPY' || chunk.codec === 'UNCOMPRESSED' ? undefined : rarerCodecs(),
+  };
+  const rows: unknown[] = [];
+  let dictionary: DecodedArray | undefined;
+  let passed = 0;
+  // A nested row may run on into the next page, so one more row must begin before the last is whole.
+  for (let at = chunk.from; at < chunk.to && (isFlat ? passed < to : rows.length <= to);) {
+    const { header, dataStart } = headerAt(file, at, chunk.to);
+    const count = (header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header)
+      ?.num_values;
+    at = dataStart + header.compressed_page_size;
+    if (!(at >= dataStart && at <= chunk.to)) throw new Error('a page lies outside its column');
+    if (count === undefined) continue;
+    const isDictionary = header.type === 'DICTIONARY_PAGE';
+    if (count < 0 || (!isDictionary && count > chunk.values))
+      throw new Error('a page has more values than its column');
+    if (header.uncompressed_page_size > MAX_UNPACKED_BYTES || count > MAX_PAGE_VALUES) {
+      throw new Error(`a page unpacks to more than the limit of ${MAX_UNPACKED_BYTES} bytes`);
+    }
+    if (isFlat && !isDictionary && passed + count <= from) {
+      passed += count;
+      continue;
+    }
+    const reader = { view: viewOf(file.read(dataStart, at - dataStart)), offset: 0 };
+    const data = readPage(reader, header, decoder, dictionary, isFlat ? undefined : rows, 0).data!;
+    if (isDictionary) {
+      dictionary = convert(data, decoder);
+    } else if (isFlat) {
+      for (let row = Math.max(0, from - passed); row < Math.min(data.length, to - passed); row++)
+        rows.push(data[row]);
+      passed += data.length;
+    } else if (data !== rows) {
+      for (const row of data) rows.push(row);
+    }
+  }
+  const wanted = isFlat ? rows : rows.slice(from, to);
+  if (wanted.length !== to - from) throw new Error('it has too few values');
+  return wanted;
+}

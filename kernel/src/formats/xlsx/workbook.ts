@@ -1,0 +1,101 @@
+import { decodeText } from '../../protocol/text.ts';
+import type { FormatContext } from '../format.ts';
+import { badFile } from '../tabular/bad-file.ts';
+import { ZipArchive } from '../tabular/zip.ts';
+import { attribute, elements, stringOf } from './xml.ts';
+
+export interface Sheet {
+  readonly name: string;
+  readonly part: string;
+  readonly isHidden: boolean;
+}
+
+const WORKBOOK = 'xl/workbook.xml';
+/** A part is held as one string. */
+const MAX_PART_BYTES = 500_000_000;
+
+function isBuiltInDate(id: number): boolean {
+  return (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || id === 45 || id === 47 || (id >= 50 && id <= 58);
+}
+
+/** Elapsed time, as in `[h]:mm`, stays a number of days. */
+function isDatePattern(code: string): boolean {
+  return !/\[[hms]+\]/i.test(code) && /[dmyhs]/i.test(code.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]/g, ''));
+}
+
+export class Workbook {
+  readonly sheets: readonly Sheet[];
+  /** The day that a date counts from, in milliseconds. */
+  readonly epoch: number;
+  private readonly archive: ZipArchive;
+  private readonly path: string;
+  private readonly context: FormatContext;
+  private readonly relations: readonly { id?: string; type: string; part: string }[];
+
+  constructor(path: string, context: FormatContext) {
+    this.path = path;
+    this.context = context;
+    this.archive = new ZipArchive(path, 'an Excel workbook', context);
+    if (!this.archive.names.includes(WORKBOOK)) {
+      throw badFile(
+        context,
+        path,
+        'it is a ZIP archive, but not an .xlsx workbook',
+        'Save it as .xlsx or CSV.',
+      );
+    }
+    this.relations = elements(this.text('xl/_rels/workbook.xml.rels'), 'Relationship').map((relation) => {
+      const target = attribute(relation, 'Target') ?? '';
+      const part = target.startsWith('/') ? target.slice(1) : `xl/${target}`;
+      return {
+        id: attribute(relation, 'Id'),
+        type: attribute(relation, 'Type')?.split('/').at(-1) ?? '',
+        part,
+      };
+    });
+    const xml = this.text(WORKBOOK);
+    this.sheets = elements(xml, 'sheet').flatMap((sheet) => {
+      const relation = this.relations.find(({ id }) => id === attribute(sheet, 'id'));
+      const isHidden = (attribute(sheet, 'state') ?? 'visible') !== 'visible';
+      if (relation?.type !== 'worksheet') return [];
+      return { name: attribute(sheet, 'name') ?? '', part: relation.part, isHidden };
+    });
+    const is1904 = elements(xml, 'workbookPr').some((each) =>
+      /^(1|true)$/.test(attribute(each, 'date1904') ?? ''),
+    );
+    this.epoch = is1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, 30);
+  }
+
+  text(part: string): string {
+    return decodeText(
+      this.archive.unpack(part, MAX_PART_BYTES),
+      `${this.context.host.files.display(this.path)}/${part}`,
+    );
+  }
+
+  sharedStrings(): string[] {
+    return elements(this.related('sharedStrings'), 'si').map(({ content }) => stringOf(content));
+  }
+
+  /** For each cell style, whether it shows a number as a date or time. */
+  dateStyles(): boolean[] {
+    const xml = this.related('styles');
+    const within = (parent: string): string => elements(xml, parent).at(0)?.content ?? '';
+    const patterns = new Map(
+      elements(within('numFmts'), 'numFmt').map((each) => [
+        attribute(each, 'numFmtId'),
+        attribute(each, 'formatCode'),
+      ]),
+    );
+    return elements(within('cellXfs'), 'xf').map((style) => {
+      const id = attribute(style, 'numFmtId');
+      const pattern = patterns.get(id);
+      return pattern === undefined ? isBuiltInDate(Number(id)) : isDatePattern(pattern);
+    });
+  }
+
+  private related(type: string): string {
+    const relation = this.relations.find((each) => each.type === type);
+    return relation ? this.text(relation.part) : '';
+  }
+}
