@@ -162,7 +162,11 @@ function checkBookmark(call: Call): Expr {
   if (varying) members.delete('location');
   const options = fileOptions(call, members);
   if (!isConstant(id)) return ofDeclaredType(call, varying ?? id, options);
-  const data = call.environment.openData({ id: call.text('id'), options, span: call.spanOf('id') });
+  const data = call.environment.openData({
+    id: call.text('id'),
+    options,
+    span: call.syntax('id')?.span ?? call.spanOf('id'),
+  });
   const wantsCoverage = call.has('type') && call.type('type').kind === 'coverage';
   const template = (wantsCoverage && data.op === 'relation' ? data.asCoverage?.() : undefined) ?? data;
   return varying ? likeTemplate(call, template, varying) : template;

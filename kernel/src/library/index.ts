@@ -5,7 +5,9 @@ import { BUCKET_FUNCTIONS } from './buckets.ts';
 import { CHECK_FUNCTIONS } from './checks.ts';
 import { CONTINUOUS_FUNCTIONS } from './continuous.ts';
 import { COVERAGE_FUNCTIONS } from './coverages.ts';
+import './curve-table.ts';
 import { CURVE_FUNCTIONS } from './curves.ts';
+import { DERIVATIVE_FUNCTION } from './derivative.ts';
 import { DISTRIBUTION_FUNCTIONS } from './distributions.ts';
 import { EXPLAIN_FUNCTION } from './explain.ts';
 import { GEOMETRY_FUNCTIONS } from './geometry.ts';
@@ -16,8 +18,10 @@ import { LOGIC_FUNCTIONS } from './logic.ts';
 import { LOOKUP_FUNCTIONS } from './lookups.ts';
 import { MATHS_FUNCTIONS } from './maths.ts';
 import { PREDICATE_FUNCTIONS } from './predicates.ts';
+import './python/index.ts';
 import { RANDOM_FUNCTIONS } from './random.ts';
 import { SAMPLING_FUNCTIONS } from './sampling.ts';
+import { STATISTICS } from './statistics.ts';
 import { STRUCT_FUNCTIONS } from './structs.ts';
 import { TEXT_FUNCTIONS } from './text.ts';
 
@@ -34,8 +38,10 @@ export const BUILT_INS: readonly FunctionDeclaration[] = [
   ...CHECK_FUNCTIONS,
   ...LOOKUP_FUNCTIONS,
   ...CURVE_FUNCTIONS,
+  DERIVATIVE_FUNCTION,
   ...CONTINUOUS_FUNCTIONS,
   ...AGGREGATE_FUNCTIONS,
+  ...STATISTICS,
   ...BUCKET_FUNCTIONS,
   ...SAMPLING_FUNCTIONS,
   ...COVERAGE_FUNCTIONS,

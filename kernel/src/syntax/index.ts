@@ -2,6 +2,6 @@ export { cellCompleteness, parseCell, type CellOptions, type Completeness } from
 export { parseArguments, parseExpression } from './expression.ts';
 export { implicitName } from './implicit-name.ts';
 export { parsePipeline } from './pipeline.ts';
-export { quoteName, quoteText, tokenize, type LaharToken, type TokenKind } from './tokens.ts';
+export { parametersIn, quoteName, quoteText, tokenize, type LaharToken, type TokenKind } from './tokens.ts';
 export type * from './tree.ts';
 export { parseIni, valueSpan, type IniEntry, type IniFile, type IniSection } from './ini.ts';

@@ -37,6 +37,12 @@ function node(cursor: Cursor): ChainNode {
     cursor.expected('a step or the name of one', 'A step looks like input(…) or select({…}).');
   }
   const name = cursor.name('a step');
+  if (name.text === 'let' && cursor.atName() && !cursor.startsLine()) {
+    cursor.expected(
+      "'->'",
+      'let is for notebook cells. In a pipeline file, write $name and give it a value with -p.',
+    );
+  }
   if (cursor.at('(') && !cursor.atStatementBreak()) return cursor.nested(() => step(cursor, name));
   const port = portName(cursor);
   if (cursor.at('as')) {

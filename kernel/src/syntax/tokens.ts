@@ -68,3 +68,12 @@ export function bracketStep({ kind }: LaharToken): number {
   if (kind === '(' || kind === '[' || kind === '{') return 1;
   return kind === ')' || kind === ']' || kind === '}' ? -1 : 0;
 }
+
+/** The `$names` that some source mentions, each once. */
+export function parametersIn(text: string): string[] {
+  return [
+    ...new Set(
+      lexer.tokenize(text).flatMap(({ kind, value }) => (kind === 'parameter' ? [String(value)] : [])),
+    ),
+  ];
+}

@@ -156,7 +156,11 @@ export function memberName(expression: Expression, scope: Scope): string | undef
 
 function checkStructMember(entry: StructMember, index: number, scope: Scope): [string, Expr][] {
   const value = check(entry.value, scope);
-  if (entry.kind === 'value')
+  const { value: written } = entry;
+  // `{$all}` with `*` for $all is `{*}`.
+  const isRow =
+    written.kind === 'parameter' && scope.environment.parameter(written.name)?.expression.kind === 'row';
+  if (entry.kind === 'value' && (entry.name || !isRow))
     return [[entry.name?.text ?? memberName(entry.value, scope) ?? `value_${index + 1}`, value]];
   if (value.type.kind === 'struct') return membersOf(value);
   const message = `Only a struct can be spread with .*, but this is ${typeText(value.type)}.`;
@@ -264,7 +268,8 @@ function callDeclaration(
   span: Span,
   scope: Scope,
 ): Expr {
-  const { name, check: checkPlain, aggregate } = declaration;
+  const { name, check: checkPlain, aggregate, fault } = declaration;
+  if (fault) throw locate(LaharError.from(fault), span, { message: `in ${name}(), called here`, span });
   const holdsAggregate = supplied.some((arg) => 'checked' in arg && hasTrait(arg.checked, Trait.aggregate));
   let refusal: unknown;
   if (aggregate && scope.frame.group && !holdsAggregate) {

@@ -1,3 +1,4 @@
+import type { Problem } from '../protocol/errors.ts';
 import type { Call, GroupCall } from './call.ts';
 import type { Expr } from './expr.ts';
 
@@ -26,6 +27,8 @@ export interface Signature {
 export interface FunctionDeclaration extends Signature {
   readonly category: string;
   readonly returns: string;
+  /** Why a project's function cannot be called. */
+  readonly fault?: Problem;
   /** Checks an ordinary call and builds its expression. */
   readonly check?: (call: Call) => Expr;
   /**

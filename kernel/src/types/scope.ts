@@ -14,6 +14,14 @@ export interface Substitution {
   readonly environment?: Environment;
 }
 
+export interface Subpipeline {
+  /** Its id, or its file as messages show it. */
+  readonly name: string;
+  readonly source: Source;
+  /** Its own default for a parameter. */
+  fallback(name: string): Expression | undefined;
+}
+
 export interface DataRequest {
   /** A bookmark id or a path. */
   readonly id: string;
@@ -50,6 +58,10 @@ export interface Environment {
   poll(): void;
   /** In a bookmark's expressions: the CRS of geometry that is made from coordinates. */
   readonly assumedCrs?: { readonly crs: string; readonly longitudeFirst: boolean };
+  /** A project's `[subpipeline]`, or else a file. `span` is where it was named. */
+  subpipeline?(id: string, span: Span): Subpipeline;
+  /** Inside a sub-pipeline: the outermost pipeline's environment, and the sub-pipelines on the way here. */
+  readonly nesting?: { readonly model: Environment; readonly through: readonly Subpipeline[] };
 }
 
 /** What follows calls rather than the text: it passes from a caller into the function that it inlines. */
@@ -78,11 +90,11 @@ export interface Scope {
   readonly substitutions?: number;
 }
 
-/** The scope of a statement. `site` is usually its text. */
-export function rootScope(environment: Environment, site = ''): Scope {
-  return { environment, frame: rootFrame(site), locals: new Map() };
-}
-
+/** The frame of a statement. `site` is usually its text. */
 export function rootFrame(site = ''): Frame {
   return { nextVariable: 0, drawInputs: [], tally: { site, draws: 0, calls: 0 }, depth: 0 };
+}
+
+export function rootScope(environment: Environment, site = ''): Scope {
+  return { environment, frame: rootFrame(site), locals: new Map() };
 }

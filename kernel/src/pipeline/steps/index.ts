@@ -4,9 +4,11 @@ import { ENLARGE, SEGMENT_STEP } from './geoprocessing.ts';
 import { GROUP } from './group.ts';
 import { INPUT, LIMIT } from './input.ts';
 import { JOIN } from './join.ts';
+import { PYTHON } from './python.ts';
 import { FILTER, SELECT } from './rowwise.ts';
 import { SAVE } from './save.ts';
 import { SORT } from './sort.ts';
+import { SUBPIPELINE } from './subpipeline.ts';
 import { UNION } from './union.ts';
 import { UNNEST } from './unnest.ts';
 
@@ -22,7 +24,9 @@ export const STEPS: StepDeclaration[] = [
   UNION,
   ENLARGE,
   SEGMENT_STEP,
+  PYTHON,
   SAVE,
+  SUBPIPELINE,
   EXPLAIN,
 ];
 

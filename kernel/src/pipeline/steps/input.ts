@@ -12,7 +12,7 @@ const ONE_ROW = asRelation(constant({ kind: 'relation', row: NO_ATTRIBUTES }, ta
 
 function source(call: Call): Relation {
   const given = call.arg('relation');
-  const span = call.spanOf('relation');
+  const span = call.syntax('relation')?.span ?? call.spanOf('relation');
   const data =
     given.type.kind === 'text'
       ? call.environment.openData({ id: call.text('relation'), options: {}, span })

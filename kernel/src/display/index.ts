@@ -1,0 +1,12 @@
+import type { FunctionDeclaration } from '../types/declaration.ts';
+import { CONTROL_FUNCTIONS } from './controls/index.ts';
+import { LABEL } from './label.ts';
+import { MAP_VIEW } from './map/declaration.ts';
+import { PLOT } from './plot/declaration.ts';
+
+export const DISPLAY_FUNCTIONS: readonly FunctionDeclaration[] = [
+  ...CONTROL_FUNCTIONS,
+  PLOT,
+  LABEL,
+  MAP_VIEW,
+];

@@ -1,0 +1,13 @@
+import { runCommandLine } from './program.ts';
+
+// A reader such as `head` may close the pipe early. That is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`Cannot write to standard output: ${error.message}\n`);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
+});
+
+process.exitCode = await runCommandLine(process.argv.slice(2), {
+  directory: process.cwd(),
+  out: process.stdout,
+  err: process.stderr,
+});

@@ -1,0 +1,103 @@
+import { type Output, type OutputRequest, OutputSet, type WrittenOutput } from '../../formats/output.ts';
+import type { FormatContext } from '../../formats/format.ts';
+import { formatNamed } from '../../formats/registry.ts';
+import { runPostProcessing } from '../../library/python/index.ts';
+import type { Save } from '../../pipeline/step.ts';
+import { entrySource } from '../../project/locations.ts';
+import { type CheckedModel, checkModel, type Model } from '../../project/model.ts';
+import { LaharError, locate } from '../../protocol/errors.ts';
+import { rowType } from '../../types/relation.ts';
+import type { Context } from './context.ts';
+import { givenParameters } from './given-parameters.ts';
+import { pipelineFileName } from './output-folder.ts';
+
+export function outputRequest({ name, format, options, relation }: Save, { flags }: Context): OutputRequest {
+  return { name, format, options, type: rowType(relation), defaultFormat: flags.format };
+}
+
+function requireFormatFlag({ flags }: Context): void {
+  try {
+    if (flags.format === undefined || formatNamed(flags.format).writer) return;
+  } catch (error) {
+    throw error instanceof LaharError ? LaharError.from({ ...error.problem, kind: 'usage' }) : error;
+  }
+  throw new LaharError('usage', `The format '${flags.format}' can be read but not written.`);
+}
+
+function openAll(set: OutputSet, saves: readonly Save[], context: Context): Output[] {
+  return saves.map((save) => {
+    try {
+      return set.open(outputRequest(save, context));
+    } catch (error) {
+      throw error instanceof LaharError && error.problem.kind === 'type'
+        ? locate(error, save.step.span)
+        : error;
+    }
+  });
+}
+
+/** Writes every output and the pipeline as it ran, or nothing. */
+async function writeOutputs(
+  { outputs, filledText }: CheckedModel,
+  folder: string,
+  context: Context,
+): Promise<WrittenOutput[]> {
+  const { engine, environment, terminal, flags } = context;
+  const tallies = new Map<string, number>();
+  const formatContext: FormatContext = {
+    host: environment.host,
+    poll: environment.poll,
+    warn: (message) => terminal.warn({ message }),
+    tally: (what, amount) => void tallies.set(what, (tallies.get(what) ?? 0) + amount),
+  };
+  const set = new OutputSet(folder, flags.replace ?? false, formatContext);
+  // Until there are rows to write, nothing is on disk, and Ctrl-C may end the process at once.
+  let opened: Output[] | undefined;
+  const open = (): Output[] => {
+    if (!opened) process.once('SIGINT', context.cancel).once('SIGTERM', context.cancel);
+    return (opened ??= openAll(set, outputs, context));
+  };
+  try {
+    // A file in the way must show before the work, not after it.
+    openAll(set, outputs, context);
+    set.abort();
+    engine.expect(outputs.map(({ relation }) => relation));
+    for (const [index, { relation, step }] of outputs.entries()) {
+      await engine.stream(relation, (page) => open()[index].write(page), step);
+    }
+    open();
+    set.addText(
+      pipelineFileName(folder, context),
+      filledText.endsWith('\n') ? filledText : `${filledText}\n`,
+    );
+    const written = set.commit();
+    for (const [what, amount] of tallies)
+      terminal.warn({ message: `${amount.toLocaleString('en-US')} ${what}` });
+    return written;
+  } finally {
+    set.abort();
+    process.off('SIGINT', context.cancel).off('SIGTERM', context.cancel);
+  }
+}
+
+/** Every run from the command line comes through here. It prints the path of each output. */
+export async function runModel(model: Model, folder: string, context: Context): Promise<void> {
+  const { project, terminal, environment } = context;
+  requireFormatFlag(context);
+  const scriptKey = model.section?.one('post-processing-script');
+  const script = scriptKey && entrySource(scriptKey, environment);
+  const checked = checkModel(model, givenParameters(context), project, {
+    ...environment,
+    outputDirectory: folder,
+  });
+  if (checked.outputs.length === 0)
+    terminal.warn({ message: 'The pipeline has no output: its rows have no attributes.' });
+  const written = await writeOutputs(checked, folder, context);
+  const { files } = environment.host;
+  for (const { path } of written) terminal.print(files.display(path));
+  if (!script) return;
+  const outputs = Object.fromEntries(written.map(({ name, path }) => [name, path]));
+  const run = { outputs, parameters: Object.fromEntries(checked.parameters), directory: folder };
+  const made = await context.workspace.retrying(() => runPostProcessing(script, run, checked.environment));
+  for (const path of made) terminal.print(files.display(path));
+}

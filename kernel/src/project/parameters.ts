@@ -1,0 +1,204 @@
+import { LaharError, locate, type Source, type Span } from '../protocol/errors.ts';
+import { didYouMean } from '../protocol/suggest.ts';
+import {
+  type Expression,
+  type IniEntry,
+  parseExpression,
+  quoteText,
+  tokenize,
+  valueSpan,
+} from '../syntax/index.ts';
+import { check } from '../types/check.ts';
+import { type Expr, isConstant } from '../types/expr.ts';
+import { type Environment, rootScope } from '../types/scope.ts';
+import { isNumeric, typeText } from '../types/types.ts';
+import type { Project } from './project.ts';
+import { type Section, unquoted } from './section.ts';
+
+const FLAGS = ['integer', 'numeric', 'text', 'file', 'bookmark', 'hidden', 'multiselect', 'unformatted'];
+const SETTINGS = ['min', 'max', 'bookmark-template'];
+const QUOTES_OPTIONAL = ['text', 'file', 'bookmark', 'bookmark-template'];
+const ASPECTS = ['properties', 'label', 'description', 'template', 'choices'];
+
+/** What a model, a sub-pipeline or the project says about `$name`. */
+export interface ParameterDefinition {
+  readonly name: string;
+  /** Undefined where the user must supply the value. */
+  readonly fallback?: Source;
+  /** A flag's value is empty. */
+  readonly properties: ReadonlyMap<string, string>;
+  readonly label?: string;
+  readonly description?: string;
+  readonly choices: readonly string[];
+}
+
+/** A value as it is substituted, and as it is written into a saved pipeline. */
+export interface ParameterValue {
+  readonly expression: Expression;
+  readonly text: string;
+}
+
+/** The names that a section's `param.` keys speak of. */
+export function parameterNames(owner: Section): string[] {
+  const names = [...owner.prefixed('param.').keys()].map((key) => {
+    const dot = key.lastIndexOf('.');
+    return dot > 0 && ASPECTS.includes(key.slice(dot + 1)) ? key.slice(0, dot) : key;
+  });
+  return [...new Set(names)];
+}
+
+function readProperties(entries: readonly IniEntry[], environment: Environment): Map<string, string> {
+  const properties = new Map<string, string>();
+  for (const entry of entries) {
+    for (const item of entry.text.split(',').filter((part) => part.trim() !== '')) {
+      const [word, ...rest] = item.split(':');
+      const [name, value] = [word.trim().toLowerCase(), unquoted(rest.join(':').trim())];
+      const span = valueSpan(entry);
+      const isBound = name === 'min' || name === 'max';
+      if (SETTINGS.includes(name) && (value === '' || (isBound && Number.isNaN(Number(value))))) {
+        const hint = `Write ${name}: ${isBound ? '10' : 'my-bookmark'}.`;
+        throw new LaharError('type', `The property '${name}' needs a ${isBound ? 'number' : 'name'}.`, {
+          span,
+          hint,
+        });
+      }
+      const near = [...FLAGS, ...SETTINGS].includes(name)
+        ? undefined
+        : didYouMean(name, [...FLAGS, ...SETTINGS]);
+      if (near) environment.warn(`The property '${name}' is ignored. ${near}`, span);
+      properties.set(name, value);
+    }
+  }
+  return properties;
+}
+
+/** Joins what `owner` says about a parameter with its template and its own `[parameter]` section. */
+export function defineParameter(
+  name: string,
+  owner: Section | undefined,
+  project: Project,
+  environment: Environment,
+): ParameterDefinition {
+  const templateKey = owner?.one(`param.${name}.template`);
+  const template =
+    templateKey && project.require('parameter', unquoted(templateKey.text), valueSpan(templateKey));
+  const shared = [template, project.section('parameter', name)?.usable()].filter(
+    (each) => each !== undefined,
+  );
+  const nearest = (aspect: string): IniEntry[] =>
+    [owner?.all(`param.${name}.${aspect}`) ?? [], ...shared.map((each) => each.all(aspect))].find(
+      (entries) => entries.length > 0,
+    ) ?? [];
+  const values = [owner?.one(`param.${name}`), ...shared.map((each) => each.one('default'))];
+  const choices = nearest('choices');
+  return {
+    name,
+    fallback: values.find((entry) => entry && entry.text !== '')?.source,
+    properties: readProperties(nearest('properties'), environment),
+    label: nearest('label').at(-1)?.text,
+    description: nearest('description').at(-1)?.text,
+    choices: choices.flatMap(({ text }) => (/^".*":/.test(text) ? [text] : text.split(/\s*,\s*/))),
+  };
+}
+
+/** Whether a value that may be written without quotes is an expression all the same. */
+function isExpression(text: string): boolean {
+  const tokens = tokenize(text);
+  const [first, second] = tokens;
+  if (tokens.some(({ kind }) => kind === 'error')) return false;
+  const isCall =
+    first?.kind === 'name' && second?.kind === '(' && first.to === second.from && text.endsWith(')');
+  return (
+    isCall ||
+    first?.kind === 'text' ||
+    first?.kind === 'parameter' ||
+    (first?.kind === '[' && text.endsWith(']'))
+  );
+}
+
+/** Reads a value as written after `param.x =` or `-p x=`. */
+export function readParameter({ name, properties }: ParameterDefinition, source: Source): Expression {
+  const text = source.text.trim();
+  const span: Span = { source, from: 0, to: source.text.length };
+  if (QUOTES_OPTIONAL.some((property) => properties.has(property)) && !isExpression(text)) {
+    return { kind: 'text', value: unquoted(text), span };
+  }
+  try {
+    return parseExpression(source);
+  } catch (error) {
+    if (!(error instanceof LaharError) || /['({[]/.test(text)) throw locate(error, span);
+    const hint = `A value is an expression, so text needs single quotes: ${name}=${quoteText(text)}`;
+    throw LaharError.from({ ...error.problem, hint });
+  }
+}
+
+/** Undefined for an expression that has a meaning only where it lands, or none. */
+export function checkAlone(expression: Expression, environment: Environment): Expr | undefined {
+  try {
+    return check(expression, rootScope(environment));
+  } catch (error) {
+    if (error instanceof LaharError && error.problem.kind === 'type') return undefined;
+    throw error;
+  }
+}
+
+function validate(
+  { name, properties }: ParameterDefinition,
+  expression: Expression,
+  environment: Environment,
+): void {
+  if (!['integer', 'numeric', 'min', 'max'].some((property) => properties.has(property))) return;
+  const { span } = expression;
+  const items = expression.kind === 'list' ? expression.items : [expression];
+  for (const item of items) {
+    const value = checkAlone(item, environment);
+    if (!value) continue;
+    const wanted = properties.has('integer') ? 'an integer' : 'a number';
+    if (properties.has('integer') ? value.type.kind !== 'integer' : !isNumeric(value.type)) {
+      throw new LaharError('type', `$${name} must be ${wanted}, but this is ${typeText(value.type)}.`, {
+        span,
+      });
+    }
+    const number = isConstant(value) ? environment.evaluate(value) : null;
+    if (number === null) continue;
+    const [min, max] = [properties.get('min'), properties.get('max')];
+    const bound =
+      (Number(number) < Number(min) && `at least ${min}`) ||
+      (Number(number) > Number(max) && `at most ${max}`);
+    if (bound) throw new LaharError('type', `$${name} must be ${bound}, but is ${String(number)}.`, { span });
+  }
+}
+
+function bookmarkCall(args: readonly Expression[], span: Span): Expression {
+  const callee: Expression = { kind: 'name', name: 'bookmark', span };
+  return { kind: 'call', callee, args: args.map((value) => ({ value })), span };
+}
+
+/** Validates a value, and wraps it as its properties ask. `environment` is where the value was written. */
+export function applyProperties(
+  definition: ParameterDefinition,
+  expression: Expression,
+  environment: Environment,
+): ParameterValue {
+  validate(definition, expression, environment);
+  const { span } = expression;
+  const text =
+    expression.kind === 'text' ? quoteText(expression.value) : span.source.text.slice(span.from, span.to);
+  const template = definition.properties.get('bookmark-template');
+  if (expression.kind !== 'text') return { expression, text };
+  if (template !== undefined) {
+    const members = [{ kind: 'value' as const, name: { text: 'location', span }, value: expression }];
+    return {
+      expression: bookmarkCall(
+        [
+          { kind: 'text', value: template, span },
+          { kind: 'struct', members, span },
+        ],
+        span,
+      ),
+      text: `bookmark(${quoteText(template)}, {location: ${text}})`,
+    };
+  }
+  if (!definition.properties.has('bookmark')) return { expression, text };
+  return { expression: bookmarkCall([expression], span), text: `bookmark(${text})` };
+}
