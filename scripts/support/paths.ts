@@ -18,7 +18,7 @@ export function cloneEnvironment(): Record<string, string> {
   const state = inRoot('.venv/var');
   return {
     PATH: [path.dirname(process.execPath), VENV_BIN, process.env.PATH].join(path.delimiter),
-    LAHAR_PYTHON: PYTHON,
+    LAHAR_INSTALLED_PYTHON: PYTHON,
     JUPYTER_CONFIG_DIR: path.join(state, 'config'),
     JUPYTER_DATA_DIR: path.join(state, 'data'),
     JUPYTER_RUNTIME_DIR: path.join(state, 'runtime'),

@@ -46,7 +46,7 @@ def launch(entry: str, source: str) -> None:
         script = os.path.join(BUNDLE, f"{entry}.js")
     cache = os.path.join(CLONE, "node_modules", ".cache", "lahar") if in_clone else user_cache()
     os.environ.setdefault("NODE_COMPILE_CACHE", os.path.join(cache, "compiled"))
-    os.environ["LAHAR_PYTHON"] = sys.executable
+    os.environ["LAHAR_INSTALLED_PYTHON"] = sys.executable
     command = [find_node(), "--disable-warning=ExperimentalWarning", script, *sys.argv[1:]]
     if os.name != "nt":
         os.execv(command[0], command)

@@ -17,7 +17,12 @@ export function entryUrl(name: keyof typeof ENTRIES): URL {
   );
 }
 
-/** The user's choice of Python, or else the one that Lahar is installed in, which the launcher names. */
+/** The Python that Lahar is installed in, which the launcher names. */
+export function installedPython(): string {
+  return process.env.LAHAR_INSTALLED_PYTHON || (process.platform === 'win32' ? 'python' : 'python3');
+}
+
+/** The Python for users' functions. */
 export function pythonExecutable(): string {
-  return process.env.LAHAR_PYTHON ?? (process.platform === 'win32' ? 'python' : 'python3');
+  return process.env.LAHAR_PYTHON || installedPython();
 }

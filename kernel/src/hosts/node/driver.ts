@@ -1,0 +1,20 @@
+import { DISPLAY_FUNCTIONS } from '../../display/index.ts';
+import type { DriverOptions, NotebookDriver } from '../../protocol/driver.ts';
+import { createDriver } from '../../session/driver.ts';
+import { NodeWorkspace, type NodeWorkspaceOptions } from './workspace.ts';
+
+/** A notebook session on this machine's files and threads. */
+export function createNodeDriver(
+  options: DriverOptions & Pick<NodeWorkspaceOptions, 'threads' | 'seed'>,
+): NotebookDriver {
+  const { directory, threads, seed } = options;
+  const workspace = new NodeWorkspace({ directory, threads, seed, functions: DISPLAY_FUNCTIONS });
+  const driver = createDriver({ ...options, workspace });
+  return {
+    ...driver,
+    async dispose() {
+      await driver.dispose();
+      await workspace.dispose();
+    },
+  };
+}
