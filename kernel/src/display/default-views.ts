@@ -1,5 +1,7 @@
 import type { Expr } from '../types/expr.ts';
 import type { Type } from '../types/types.ts';
+import { functionView } from './plot/default-view.ts';
+import { coverageView } from './map/view.ts';
 import type { View } from './view.ts';
 
 /**
@@ -7,4 +9,4 @@ import type { View } from './view.ts';
  * A kind with no entry, or whose entry gives undefined, shows as text.
  */
 export const DEFAULT_VIEWS: Partial<Record<Type['kind'], (value: Expr, name?: string) => View | undefined>> =
-  {};
+  { coverage: coverageView, function: functionView };

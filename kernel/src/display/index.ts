@@ -3,10 +3,12 @@ import { CONTROL_FUNCTIONS } from './controls/index.ts';
 import { LABEL } from './label.ts';
 import { MAP_VIEW } from './map/declaration.ts';
 import { PLOT } from './plot/declaration.ts';
+import { EDITABLE_TABLE_FUNCTION } from './plot/editable.ts';
 
 export const DISPLAY_FUNCTIONS: readonly FunctionDeclaration[] = [
   ...CONTROL_FUNCTIONS,
   PLOT,
   LABEL,
+  EDITABLE_TABLE_FUNCTION,
   MAP_VIEW,
 ];

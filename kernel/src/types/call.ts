@@ -58,8 +58,9 @@ export class Call {
     return (syntax.kind === 'parameter' && this.environment.parameter(syntax.name)?.expression) || syntax;
   }
 
-  spanOf(parameter?: string): Span {
-    return (parameter === undefined ? undefined : this.matched.get(parameter)?.[0].span) ?? this.span;
+  /** `index` chooses among the arguments of a `rest` parameter. */
+  spanOf(parameter?: string, index = 0): Span {
+    return (parameter === undefined ? undefined : this.matched.get(parameter)?.[index].span) ?? this.span;
   }
 
   /** A type error that points at an argument, or at the whole call. */

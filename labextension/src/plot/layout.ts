@@ -1,0 +1,131 @@
+import type { Layout } from 'plotly.js';
+import {
+  CATEGORY_SLANT,
+  COLOUR_SCALE,
+  DASH_PATTERNS,
+  type PlotAxis,
+  plotFrame,
+  type PlotPayload,
+  type Range,
+  shortened,
+  type Zoom,
+} from '../../../kernel/src/protocol/plot.ts';
+import { isDarkTheme, themeValue } from '../core/theme.ts';
+import { categoryName, plain } from './text.ts';
+
+export interface PlotTheme {
+  readonly font: string;
+  readonly ink: string;
+  readonly faintInk: string;
+  readonly grid: string;
+  readonly axis: string;
+  readonly background: string;
+}
+
+export function plotTheme(): PlotTheme {
+  const font = themeValue('--jp-ui-font-family') || 'system-ui, sans-serif';
+  return isDarkTheme()
+    ? { font, ink: '#e6e8eb', faintInk: '#a9b0b8', grid: '#2a2d31', axis: '#687078', background: '#111111' }
+    : { font, ink: '#24292f', faintInk: '#57606a', grid: '#e9ebee', axis: '#9aa1a9', background: '#ffffff' };
+}
+
+function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme): Record<string, unknown> {
+  const { title, log, categories } = axis;
+  const range = zoomed ?? axis.range;
+  const [least, most] = range.map(Math.abs).sort((a, b) => a - b);
+  const common = {
+    title: { text: plain(title ?? ''), font: { size: 12.5, color: theme.ink }, standoff: 8 },
+    range: log ? range.map(Math.log10) : [...range],
+    autorange: false,
+    constrain: 'domain',
+    tickfont: { color: theme.faintInk },
+    ticklabelstandoff: 4,
+  };
+  if (categories) {
+    const aliases = categories.map((name) => [categoryName(name), plain(shortened(name))]);
+    return {
+      ...common,
+      type: 'category',
+      categoryorder: 'array',
+      categoryarray: categories.map(categoryName),
+      labelalias: Object.fromEntries(aliases.filter(([name, alias]) => name !== alias)),
+      showgrid: false,
+    };
+  }
+  return {
+    ...common,
+    type: log ? 'log' : 'linear',
+    // 20k and 3M read well for money and counts; 20μ does not for a probability.
+    exponentformat: most < 0.01 || most >= 1e15 || (log && least < 0.001) ? 'power' : 'B',
+    minorloglabels: most / least > 300 ? 'none' : 'complete',
+    gridcolor: theme.grid,
+    zerolinecolor: theme.axis,
+  };
+}
+
+function colourAxis({ z }: PlotPayload, theme: PlotTheme): Record<string, unknown> | undefined {
+  if (!z) return undefined;
+  return {
+    colorscale: COLOUR_SCALE.map((colour, index) => [index / (COLOUR_SCALE.length - 1), colour]),
+    cmin: Math.min(...z.range),
+    cmax: Math.max(...z.range),
+    colorbar: {
+      title: { text: plain(z.title ?? ''), side: 'right', font: { size: 12.5, color: theme.ink } },
+      thickness: 12,
+      outlinewidth: 0,
+      x: 1,
+      xpad: 10,
+      ypad: 0,
+      tickfont: { color: theme.faintInk },
+    },
+  };
+}
+
+export function plotlyLayout(
+  payload: PlotPayload,
+  width: number,
+  zoom: Zoom,
+  theme: PlotTheme,
+): Partial<Layout> {
+  const { left, right, top, bottom, slanted, legendAtSide } = plotFrame(payload, width);
+  const rules = payload.traces.filter((trace) => trace.kind === 'rule').filter(({ y }) => Number.isFinite(y));
+  const layout = {
+    width,
+    height: payload.height,
+    margin: { l: left, r: right, t: top, b: bottom, autoexpand: false },
+    paper_bgcolor: 'rgba(0,0,0,0)',
+    plot_bgcolor: 'rgba(0,0,0,0)',
+    font: { family: theme.font, size: 12, color: theme.ink },
+    title: {
+      text: plain(payload.title ?? ''),
+      font: { size: 15, weight: 600 },
+      ...{ xref: 'paper', x: 0, xanchor: 'left', y: 1, yanchor: 'top', pad: { t: 11 } },
+    },
+    xaxis: { ...axisLayout(payload.x, zoom.x, theme), tickangle: slanted ? -CATEGORY_SLANT : 0 },
+    yaxis: { ...axisLayout(payload.y, zoom.y, theme), scaleanchor: payload.equalAxes ? 'x' : false },
+    coloraxis: colourAxis(payload, theme),
+    barmode: 'overlay',
+    showlegend: payload.legend,
+    legend: {
+      uirevision: 'kept',
+      tracegroupgap: 0,
+      traceorder: 'normal',
+      ...(legendAtSide ? { x: 1, y: 1 } : { orientation: 'h', x: 0, y: 1, yanchor: 'bottom' }),
+    },
+    shapes: rules.map(({ name, colour, dash, y }) => ({
+      ...{ type: 'line', xref: 'paper', x0: 0, x1: 1, y0: y, y1: y },
+      line: { color: colour, width: 1.6, dash: DASH_PATTERNS[dash] ?? 'solid' },
+      name: plain(shortened(name)),
+      showlegend: payload.legend && name !== '',
+    })),
+    hovermode: 'closest',
+    hoverlabel: {
+      bgcolor: theme.background,
+      bordercolor: theme.axis,
+      font: { color: theme.ink },
+      align: 'left',
+    },
+    modebar: { bgcolor: theme.background, color: theme.axis, activecolor: theme.ink },
+  };
+  return layout as unknown as Partial<Layout>;
+}
