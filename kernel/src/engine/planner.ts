@@ -6,7 +6,8 @@ import { compilePage, type RowFilter } from '../compile/program.ts';
 import { attributesOf } from '../pipeline/rows.ts';
 import { LaharError, Signal } from '../protocol/errors.ts';
 import { ROW_ID, unionOf } from '../types/build.ts';
-import { type Expr, findAll, leavesOf, type RelationExpr } from '../types/expr.ts';
+import { type CallExpr, type Expr, findAll, leavesOf, type RelationExpr } from '../types/expr.ts';
+import { operationNamed } from '../types/operation.ts';
 import { digest } from '../types/hash.ts';
 import { type Relation, type RowSet, rowType, type StepLabel } from '../types/relation.ts';
 import type { Value } from '../types/values.ts';
@@ -303,7 +304,8 @@ export class Planner {
     this.run.held.set(`table ${relation.key}`, { value: table, notices });
   }
 
-  private remember(expr: Expr, compute: () => Value): Value {
+  private remember(expr: CallExpr, compute: () => Value): Value {
+    if (operationNamed(expr.operation).effect) return compute();
     const { run } = this;
     const known = run.recall<Value>(expr.key);
     if (known !== undefined) return known;

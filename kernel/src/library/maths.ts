@@ -1,6 +1,7 @@
-import { LaharError } from '../protocol/errors.ts';
-import { choose, floating, integer, unlessNull } from '../types/build.ts';
+import { LaharError, type Span } from '../protocol/errors.ts';
+import { call as callOperation, choose, floating, integer, unlessNull } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
+import { convert } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { fromBigInt, fromWhole, MAX_INTEGER, MIN_INTEGER, subtractIntegers } from '../types/integers.ts';
@@ -113,23 +114,31 @@ const ENUM_NUMBER = defineOperation<readonly string[]>({
   bind: (labels) => (label: string) => labels.indexOf(label) + 1,
 });
 
-function toNumber(call: Call, wanted: 'integer' | 'floating'): Expr {
-  const value = call.arg('x');
+/** What `int()` and `float()` give, or undefined for a value that they do not take. */
+export function numberOf(value: Expr, wanted: 'integer' | 'floating', span?: Span): Expr | undefined {
   const type: Type = { kind: wanted };
   switch (value.type.kind) {
     case 'text':
-      return call.operation(FROM_TEXT[wanted], type, [value]);
+      return callOperation(FROM_TEXT[wanted], type, [value], { span });
     case 'anything':
-      return call.operation(FROM_ANYTHING, type, [value], wanted);
+      return callOperation(FROM_ANYTHING, type, [value], { config: wanted, span });
     case 'enum':
-      return call.operation(ENUM_NUMBER, type, [value], value.type.labels);
+      return callOperation(ENUM_NUMBER, type, [value], { config: value.type.labels });
     case 'boolean': {
       const literal = wanted === 'integer' ? integer : floating;
       return unlessNull(value, (flag) => choose(flag, literal(1), literal(0)));
     }
+    case 'floating':
+      return wanted === 'integer' ? callOperation(ROUNDINGS.int, type, [value], { span }) : value;
     default:
-      return wanted === 'integer' ? rounded(call, ROUNDINGS.int) : call.arg('x', FLOATING);
+      return convert(value, type, span);
   }
+}
+
+function toNumber(call: Call, wanted: 'integer' | 'floating'): Expr {
+  const number = numberOf(call.arg('x'), wanted, call.span);
+  if (!number) throw call.mismatch('x', 'a number or text');
+  return number;
 }
 
 function rounded(call: Call, rounding: Operation): Expr {

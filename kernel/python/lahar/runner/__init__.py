@@ -1,0 +1,1 @@
+"""Runs users' Python for the kernel. It needs only the standard library, so any interpreter can load it."""

@@ -1,0 +1,2 @@
+export { pythonCell, pythonFunction, type PythonFunctionSpec, selfDescribingFunction } from './functions.ts';
+export { type FinishedRun, pythonTable, runPostProcessing } from './scripts.ts';
