@@ -24,7 +24,7 @@ export type OutputStatus =
   | { readonly state: 'stale'; readonly reason: string; readonly refreshable: boolean }
   | { readonly state: 'error'; readonly message: string }
   /** No running kernel knows this output. */
-  | { readonly state: 'detached' };
+  | { readonly state: 'detached'; readonly notes?: readonly string[] };
 
 /** Finds a call in a cell's text again, even after the text around it was edited. */
 export interface CallAddress {

@@ -20,7 +20,7 @@ export interface StoredOutput {
   readonly revision: number;
   /** The snapshot, encoded by `toStored`. */
   readonly snapshot: Json;
-  /** Present when the snapshot was already out of date as it was stored. */
+  /** Absent when there was nothing to say of the snapshot as it was stored. */
   readonly status?: OutputStatus;
 }
 

@@ -9,6 +9,13 @@ import { StatusBar } from './status-bar.ts';
 import { watchTheme } from './theme.ts';
 import { WIDGETS } from './widgets.ts';
 
+/** With no kernel, what was last said of a snapshot still holds. */
+function withoutKernel(status: OutputStatus): OutputStatus {
+  if (status.state === 'stale') return { ...status, refreshable: false };
+  if (status.state === 'error' || status.state === 'detached') return status;
+  return { state: 'detached', notes: status.state === 'live' ? status.notes : undefined };
+}
+
 /** One output on the page: it loads the widget of its kind, feeds it frames, and shows its status. */
 export class OutputShell extends Panel implements OutputListener, OutputLink {
   readonly connection: Connection;
@@ -40,13 +47,13 @@ export class OutputShell extends Panel implements OutputListener, OutputLink {
     this._releases.push(watchTheme(() => this._widget?.repaint('theme')));
   }
 
-  /** Shows what a notebook or page has stored, unless a live frame has already overtaken it. */
+  /** Shows what a notebook or page has stored, unless live frames have taken over. */
   async showStored(stored: StoredOutput): Promise<void> {
     const isNew = stored.output !== this.output;
-    if (!isNew && stored.revision <= this.revision) return;
+    if (!isNew && (this.live || stored.revision <= this.revision)) return;
     this.output = stored.output;
     this.revision = stored.revision;
-    if (stored.status) this.showStatus(stored.status);
+    if (isNew) this._status = stored.status ?? { state: 'pending' };
     if (isNew && this._kind !== 'progress') {
       this._detach?.();
       this._detach = this.connection.attach(stored.output, this);
@@ -68,10 +75,7 @@ export class OutputShell extends Panel implements OutputListener, OutputLink {
   showStatus(status: OutputStatus): void {
     const wasLive = this.live;
     this.live = status.state !== 'detached';
-    // With no kernel, it matters more that the snapshot is out of date than that it cannot move.
-    const keepsWarning = !this.live && (this._status.state === 'stale' || this._status.state === 'error');
-    if (!keepsWarning) this._status = status;
-    else if (this._status.state === 'stale') this._status = { ...this._status, refreshable: false };
+    this._status = this.live ? status : withoutKernel(this._status);
     this.node.dataset.state = this._status.state;
     this.node.setAttribute('aria-busy', String(status.state === 'pending'));
     this._statusBar.display(this._status, this._failure);

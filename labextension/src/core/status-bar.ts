@@ -7,6 +7,10 @@ function line(tone: 'note' | 'stale' | 'quiet', ...content: (Node | string)[]): 
   return element('div', { class: `lahar-Status-line lahar-mod-${tone}` }, ...content);
 }
 
+function notes(status: { readonly notes?: readonly string[] }): HTMLElement[] {
+  return (status.notes ?? []).map((note) => line('note', note));
+}
+
 function errorText(message: string): HTMLElement {
   return element('pre', { class: 'lahar-Status-error', role: 'alert' }, message);
 }
@@ -34,7 +38,7 @@ export class StatusBar extends Widget {
   private _linesOf(status: OutputStatus): HTMLElement[] {
     switch (status.state) {
       case 'live':
-        return (status.notes ?? []).map((note) => line('note', note));
+        return notes(status);
       case 'pending':
         return status.progress ? [progressBars(status.progress)] : [];
       case 'stale': {
@@ -44,7 +48,7 @@ export class StatusBar extends Widget {
       case 'error':
         return [errorText(status.message)];
       case 'detached':
-        return [line('quiet', 'Not live: run the cell to connect it to a kernel.')];
+        return [...notes(status), line('quiet', 'Not live: run the cell to connect it to a kernel.')];
     }
   }
 }

@@ -1,0 +1,152 @@
+import { type Problem, Signal, toProblem } from '../protocol/errors.ts';
+import { formatProblem } from '../protocol/format-problem.ts';
+import type { OutputStatus, ProgressLine } from '../protocol/messages.ts';
+import type { Output } from './output.ts';
+import type { Session } from './session.ts';
+import type { Showing } from './statements.ts';
+import { settledStatus } from './status.ts';
+
+/** An output that takes longer than this waits to be asked. */
+export const SLOW_MS = 2000;
+/** Outputs that are quicker than this are not marked pending first, which would only cost a message. */
+const QUICK_MS = 40;
+const INTERRUPTED = 'Its refresh was interrupted.';
+
+interface Due {
+  readonly output: Output;
+  readonly showing: Showing;
+}
+
+export interface RefreshOptions {
+  /** An output to compute, however long that takes. */
+  readonly forced?: Output;
+  /** Takes what the outputs show to be current without computing it, as after the session was built again. */
+  readonly trusted?: ReadonlySet<Output>;
+}
+
+function slowReason(milliseconds: number): string {
+  const time = Number.isFinite(milliseconds) ? `${(milliseconds / 1000).toFixed(1)} s` : 'long';
+  return `Its inputs have changed, and it took ${time} to compute last time.`;
+}
+
+/** Brings the outputs up to date, and tells the clients. */
+export class Refresher {
+  private readonly session: Session;
+  private readonly slowMs: number;
+
+  constructor(session: Session, slowMs = SLOW_MS) {
+    this.session = session;
+    this.slowMs = slowMs;
+  }
+
+  /** Computes each output whose key has changed, once and from the top down. The last messages are left unsent. */
+  async refresh({ forced, trusted }: RefreshOptions = {}): Promise<void> {
+    const { program, clients } = this.session;
+    await this.session.retrying(forced !== undefined, async () => {
+      const outputs = program.cells.flatMap((cell) => cell.outputs);
+      const due = outputs.flatMap(
+        (output) => this.assess(output, output === forced, trusted?.has(output)) ?? [],
+      );
+      // What a slow output leaves undone falls to the next one that shares its steps.
+      const isDoubtful = outputs.some(({ status }) => status.state === 'stale' && status.refreshable);
+      const isQuick = due.reduce((total, { output }) => total + output.cost.milliseconds, 0) < QUICK_MS;
+      if (!isQuick) for (const { output } of due) this.setStatus(output, { state: 'pending' });
+      for (const { output, showing } of due) {
+        if (output.cost.milliseconds >= QUICK_MS) clients.flush();
+        const hasLimit = output !== forced && (isDoubtful || output.cost.milliseconds > this.slowMs);
+        await this.compute(output, showing, hasLimit);
+      }
+    });
+  }
+
+  /** Replaces the stored bundles that are behind. */
+  async store(): Promise<void> {
+    for (const output of this.session.program.cells.flatMap((cell) => cell.outputs)) {
+      if (output.storedRevision === output.revision) continue;
+      this.session.clients.flush();
+      output.storedRevision = output.revision;
+      output.wasReplaced = true;
+      const bundle = await output.bundle().catch((error: unknown) => this.fail(output, toProblem(error)));
+      if (!bundle) continue;
+      const keepers = this.session.clients.withCell(output.part.cell.id);
+      for (const client of keepers) client.outbox.push({ type: 'store', output: output.id, bundle });
+      if (keepers.length === 0) this.session.emit({ kind: 'update', displayId: output.id, bundle });
+    }
+  }
+
+  setStatus(output: Output, status: OutputStatus): void {
+    if (!output.setStatus(status)) return;
+    this.session.clients.tellWatchers({ type: 'status', output: output.id, status });
+  }
+
+  statusOf(output: Output): OutputStatus {
+    const { workspace, program } = this.session;
+    return settledStatus(output, workspace.host.files, program.hasFailedCell);
+  }
+
+  /** Settles the status of an output that need not or must not be computed now. */
+  private assess(output: Output, isForced: boolean, isTrusted = false): Due | undefined {
+    const { problem, shown, controls } = output.part.update();
+    const showing = problem && !controls.has(output.slot) ? undefined : shown.get(output.slot);
+    let status: OutputStatus;
+    if (!showing) {
+      const message = problem ? formatProblem(problem) : 'The cell no longer shows this. Run it again.';
+      status =
+        problem?.kind === 'interrupt'
+          ? { state: 'stale', reason: INTERRUPTED, refreshable: true }
+          : { state: 'error', message };
+    } else {
+      if (isTrusted) output.key = showing.key;
+      const isNeeded =
+        !output.isRendered && output.failure === undefined && this.session.clients.isWatched(output.id);
+      const isCurrent = showing.key === output.key && !output.files?.hasChanged && !isNeeded;
+      const { skipped, cost } = output;
+      const isSlow = cost.isCertain && cost.milliseconds > this.slowMs && showing.view.kind !== 'control';
+      const slow = isSlow ? slowReason(cost.milliseconds) : undefined;
+      const reason = skipped?.key === showing.key ? skipped.reason : slow;
+      if (!isCurrent && (isForced || reason === undefined)) return { output, showing };
+      status = isCurrent
+        ? this.statusOf(output)
+        : { state: 'stale', reason: reason as string, refreshable: true };
+    }
+    this.setStatus(output, status);
+    return undefined;
+  }
+
+  private async compute(output: Output, showing: Showing, hasLimit: boolean): Promise<void> {
+    const { activity, clients, workspace } = this.session;
+    const started = performance.now();
+    const onProgress = (progress: readonly ProgressLine[]): void => {
+      this.setStatus(output, { state: 'pending', progress });
+      clients.flush();
+    };
+    try {
+      const settings = { deadline: hasLimit ? started + this.slowMs : undefined, onProgress };
+      await activity.during(settings, () => output.render(showing, workspace.engine, activity.job));
+    } catch (error) {
+      if (error instanceof Signal) throw error;
+      const problem = toProblem(error);
+      if (problem.kind === 'interrupt') return this.skip(output, showing, performance.now() - started);
+      output.key = showing.key;
+      return this.fail(output, problem);
+    }
+    output.cost = { milliseconds: performance.now() - started, isCertain: true };
+    clients.tellWatchers(output.frame() as NonNullable<ReturnType<Output['frame']>>);
+    this.setStatus(output, this.statusOf(output));
+  }
+
+  private skip(output: Output, { key }: Showing, elapsed: number): void {
+    const wasSlow = elapsed > this.slowMs;
+    if (wasSlow) output.cost = { milliseconds: Math.max(elapsed, output.cost.milliseconds), isCertain: true };
+    const reason = this.session.activity.isInterrupted
+      ? INTERRUPTED
+      : `Its inputs have changed, and it takes over ${this.slowMs / 1000} s to compute.`;
+    output.skipped = { key, reason };
+    this.setStatus(output, { state: 'stale', reason, refreshable: true });
+  }
+
+  private fail(output: Output, problem: Problem): void {
+    output.failure = formatProblem(problem);
+    this.setStatus(output, { state: 'error', message: output.failure });
+  }
+}

@@ -1,0 +1,199 @@
+import { Reopen } from '../formats/format.ts';
+import type { Project } from '../project/index.ts';
+import type { Workspace } from '../project/workspace.ts';
+import type { CellEvent, DriverOptions, ExecuteRequest, SessionEvent } from '../protocol/driver.ts';
+import { LaharError, toProblem } from '../protocol/errors.ts';
+import type { Expr } from '../types/expr.ts';
+import type { Environment } from '../types/scope.ts';
+import { Activity } from './activity.ts';
+import { type Cell, type Definition, MAGIC_NAMES } from './cell.ts';
+import { type Client, Clients } from './clients.ts';
+import { JournalWriter } from './journal.ts';
+import { Moves } from './moves.ts';
+import type { Output } from './output.ts';
+import { Program, type Viewpoint } from './program.ts';
+import { Refresher, type RefreshOptions } from './refresher.ts';
+import { CellRun } from './run-cell.ts';
+
+export interface SessionOptions extends DriverOptions {
+  readonly workspace: Workspace;
+  /** How long a refresh may take before its output waits to be asked: 2 s unless given. */
+  readonly slowMs?: number;
+}
+
+/** A client that sends no cell ids makes a new cell with every run. Only so many keep their outputs live. */
+const MOST_NAMELESS_CELLS = 200;
+const NAMELESS = '\0run ';
+
+/** The state that a notebook's cells share. Its methods must not overlap: the driver calls one at a time. */
+export class Session {
+  readonly workspace: Workspace;
+  readonly activity: Activity;
+  readonly program: Program;
+  readonly clients: Clients;
+  readonly refresher: Refresher;
+  readonly moves = new Moves(this);
+  readonly emit: (event: SessionEvent) => void;
+  /** Counts the runs of cells. */
+  lastRun = 0;
+
+  private readonly journal = new JournalWriter(this);
+  private announced = '';
+
+  constructor(options: SessionOptions) {
+    this.workspace = options.workspace;
+    this.emit = (event) => options.emit(event);
+    this.activity = new Activity(options.interrupt);
+    this.program = new Program(options.workspace, this.activity, options.overrides);
+    this.clients = new Clients(this.emit, (commId) => this.program.order.leave(commId));
+    this.refresher = new Refresher(this, options.slowMs);
+  }
+
+  /** Runs a cell, then refreshes what depends on it. Rejects with the cell's error. */
+  async execute(request: ExecuteRequest, emit: (event: CellEvent) => void): Promise<void> {
+    const { program } = this;
+    for (const deleted of request.deletedCells ?? []) program.order.delete(deleted);
+    this.lastRun++;
+    const id = request.cellId ?? `${NAMELESS}${this.lastRun}`;
+    const previous = program.cell(id);
+    if (previous) this.retire(previous);
+    program.order.ran(id);
+    let cell: Cell;
+    try {
+      cell = await new CellRun(this, id, request, emit).perform(
+        [...(previous?.runs ?? []), this.lastRun],
+        previous,
+      );
+    } catch (error) {
+      if (previous) previous.hasFailed = true;
+      else program.order.forget(id);
+      program.setCell(id, previous);
+      await this.rearrange();
+      throw error;
+    }
+    await this.makeFirstMoves(cell, emit);
+    await this.rearrange();
+  }
+
+  /** Refreshes the outputs. Unless a gesture is under way, the notebook's stored copies follow. */
+  async refresh(isGesture = false, options?: RefreshOptions): Promise<void> {
+    await this.refresher.refresh(options);
+    if (isGesture) return;
+    await this.refresher.store();
+    this.journal.write();
+    const state = `${this.program.checks} ${this.program.cells.map(({ id, hasFailed }) => `${id}${hasFailed}`).join()}`;
+    if (state !== this.announced) this.clients.broadcast({ type: 'changed' });
+    this.announced = state;
+  }
+
+  /** Like `refresh`, after cells have come, gone or moved. */
+  async rearrange(): Promise<void> {
+    const { program } = this;
+    const nameless = program.everyCell
+      .filter(({ id }) => id.startsWith(NAMELESS))
+      .slice(0, -MOST_NAMELESS_CELLS);
+    for (const cell of nameless) this.retire(cell);
+    const unused = nameless.filter(({ definitions }) => definitions.size === 0).map(({ id }) => id);
+    for (const id of [...program.order.takeExpired(), ...unused]) {
+      program.order.forget(id);
+      program.setCell(id, undefined);
+    }
+    program.rearranged();
+    const present = new Set(program.cells);
+    for (const cell of program.everyCell.filter((each) => !present.has(each))) {
+      for (const output of cell.outputs) {
+        output.release();
+        this.refresher.setStatus(output, { state: 'detached' });
+      }
+    }
+    await this.refresh();
+  }
+
+  /** Checks anew whatever may have changed, and again if a library had to load or a file to be opened differently. */
+  retrying<T>(isAskedFor: boolean, work: () => T | Promise<T>): Promise<T> {
+    const { program } = this;
+    return this.workspace.retrying(async () => {
+      program.retriesInterrupted = isAskedFor;
+      program.epoch++;
+      try {
+        return await work();
+      } catch (error) {
+        const parts = error instanceof Reopen ? program.everyCell.flatMap((cell) => cell.parts) : [];
+        for (const part of parts)
+          if (part.lastChecked?.files.paths.includes((error as Reopen).path)) part.forget();
+        throw error;
+      }
+    });
+  }
+
+  /** The output of this id, in a deleted cell too. */
+  output(id: string): Output | undefined {
+    for (const { outputs } of this.program.everyCell) {
+      const found = outputs.find((output) => output.id === id);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** Tells animators to play, in the page that asked for it. */
+  start(animators: readonly Output[], client: Client | undefined): void {
+    for (const output of animators) {
+      if (client?.attached.has(output.id)) client.outbox.push({ type: 'start', output: output.id });
+      else output.waitsToStart = true;
+    }
+  }
+
+  /** The definitions that the first line of a cell sees. With no cell, or an unknown one, the latest run of each. */
+  definitionsAt(cellId?: string): Definition[] {
+    const from = viewpoint(cellId);
+    return this.program.namesAt(from).map((name) => this.program.resolve(name, from) as Definition);
+  }
+
+  /** For checking text that is no part of the notebook, as if it stood at the top of a cell. */
+  environmentAt(cellId?: string): Environment {
+    const { program } = this;
+    const from = viewpoint(cellId);
+    const meaning = (name: string): unknown => {
+      const definition = program.resolve(name, from);
+      const outcome = definition?.part.outcome(definition);
+      if (outcome && 'message' in outcome) throw LaharError.from(outcome);
+      return outcome;
+    };
+    return program.environment({
+      project: (meaning(MAGIC_NAMES.project) as Project | undefined) ?? program.baseProject(),
+      binding: (name) => meaning(name) as Expr | undefined,
+      bindingNames: () => program.namesAt(from),
+    });
+  }
+
+  /** Loads the presets that are meant to be there from the start. */
+  private async makeFirstMoves(cell: Cell, emit: (event: CellEvent) => void): Promise<void> {
+    const client = this.clients.withCell(cell.id).at(-1);
+    for (const output of cell.outputs) {
+      const input = output.part.lastChecked?.controls.get(output.slot)?.control.firstMove;
+      if (input === undefined) continue;
+      try {
+        this.start(await this.retrying(true, () => this.moves.move(output, input, true, client)), client);
+      } catch (error) {
+        emit({
+          kind: 'stream',
+          name: 'stderr',
+          text: `Warning: ${this.program.warningText(toProblem(error))}\n`,
+        });
+      }
+    }
+  }
+
+  /** Its outputs have left the screen, or are about to. */
+  private retire(cell: Cell): void {
+    for (const output of cell.outputs) {
+      this.refresher.setStatus(output, { state: 'detached' });
+      for (const { attached } of this.clients.all) attached.delete(output.id);
+    }
+    cell.outputs = [];
+  }
+}
+
+function viewpoint(cellId = ''): Viewpoint {
+  return { id: cellId, lastRun: Infinity };
+}

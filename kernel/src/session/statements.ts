@@ -1,0 +1,142 @@
+import { viewOf } from '../display/bundle.ts';
+import type { View } from '../display/view.ts';
+import type { GraphNode, PipelineGraph } from '../pipeline/graph.ts';
+import type { Save } from '../pipeline/step.ts';
+import { LaharError, locate } from '../protocol/errors.ts';
+import type { Expression, LetStatement } from '../syntax/index.ts';
+import { constant, relationExpr } from '../types/build.ts';
+import { check } from '../types/check.ts';
+import type { Expr } from '../types/expr.ts';
+import { type Environment, rootScope } from '../types/scope.ts';
+import { chainOf, graphOf, type NumberedStatement, textOf } from './cell-syntax.ts';
+
+/** What a statement shows, as last checked. */
+export interface Showing {
+  /** Equal keys mean equal pictures. */
+  readonly key: string;
+  readonly view: View;
+  /** The offset in the cell by which outputs are put in order. */
+  readonly at: number;
+  readonly save?: Save;
+}
+
+export function showingOf(value: Expr, at: number, name?: string): Showing {
+  return { key: value.key, view: viewOf(value, name), at };
+}
+
+export interface StatementContext {
+  environment(statement: number): Environment;
+  /** The expression that `-p` gives a name instead of its own. */
+  override(name: string): Expression | undefined;
+  /** Whether this call is a control, which shows itself. */
+  isControl(expression: Expression): boolean;
+}
+
+/** One check of some statements. Each name is checked when it is first asked for, so they may read each other. */
+export class StatementsCheck {
+  private readonly statements: readonly NumberedStatement[];
+  private readonly context: StatementContext;
+  private readonly values = new Map<LetStatement | GraphNode, Expr | 'checking'>();
+  private wired?: PipelineGraph;
+
+  constructor(statements: readonly NumberedStatement[], context: StatementContext) {
+    this.statements = statements;
+    this.context = context;
+  }
+
+  value(name: string, statement: number): Expr {
+    const { syntax } = this.statements.find(({ index }) => index === statement) as NumberedStatement;
+    if (syntax.kind === 'let' && syntax.name.text === name)
+      return this.once(syntax, name, () => this.checkLet(syntax, statement));
+    const chain = chainOf(syntax);
+    return this.stepValue(
+      this.graph.nodes.findLast((node) => node.chain === chain && node.name === name) as GraphNode,
+    );
+  }
+
+  /** Checks all that is left, and gives what the statements show, by a slot that stays the same between checks. */
+  finish(): Map<string, Showing> {
+    const shown = new Map<string, Showing>();
+    for (const { index, syntax } of this.statements) {
+      const chain = chainOf(syntax);
+      for (const node of chain ? this.graph.nodes : []) if (node.chain === chain) this.graph.relation(node);
+      if (syntax.kind === 'let') this.value(syntax.name.text, index);
+      if (syntax.kind !== 'expression') continue;
+      const value = this.checkExpression(syntax.value, index);
+      if (this.context.isControl(syntax.value)) continue;
+      try {
+        shown.set(
+          'value',
+          showingOf(value, syntax.span.to, syntax.value.kind === 'name' ? syntax.value.name : undefined),
+        );
+      } catch (error) {
+        throw locate(error, syntax.span);
+      }
+    }
+    if (this.wired) this.showSteps(this.wired, shown);
+    return shown;
+  }
+
+  private get graph(): PipelineGraph {
+    return (this.wired ??= graphOf(this.statements, (index) => this.context.environment(index)));
+  }
+
+  private showSteps(graph: PipelineGraph, shown: Map<string, Showing>): void {
+    const bound = this.statements.map(({ syntax }) => syntax.kind === 'let' && chainOf(syntax)?.nodes.at(-1));
+    const ends = graph.ends().filter((node) => !bound.includes(node.syntax));
+    for (const [position, node] of graph.nodes.entries()) {
+      const at = node.syntax.span.to;
+      for (const [index, save] of graph.saves(node).entries()) {
+        shown.set(`save ${position} ${index}`, {
+          ...showingOf(relationExpr(save.relation), at, save.name),
+          save,
+        });
+      }
+      if (ends.includes(node)) shown.set(`end ${position}`, showingOf(this.stepValue(node), at, node.name));
+    }
+  }
+
+  private stepValue(node: GraphNode): Expr {
+    return this.once(node, node.name, () => relationExpr(this.graph.relation(node)));
+  }
+
+  private checkLet({ name, value }: LetStatement, statement: number): Expr {
+    const override = this.context.override(name.text);
+    if (!override) {
+      return value.kind === 'chain'
+        ? relationExpr(this.graph.endOf(value))
+        : this.checkExpression(value, statement);
+    }
+    const given = this.checkExpression(override, statement);
+    // It may stand in for a slider, to which other controls are tied.
+    const isNumber = given.op === 'constant' && typeof given.value === 'number';
+    return isNumber ? constant(given.type, given.value, { control: `-p ${name.text}` }) : given;
+  }
+
+  private checkExpression(expression: Expression, statement: number): Expr {
+    try {
+      return check(expression, rootScope(this.context.environment(statement), textOf(expression.span)));
+    } catch (error) {
+      throw locate(error, expression.span);
+    }
+  }
+
+  private once(owner: LetStatement | GraphNode, name: string, build: () => Expr): Expr {
+    const known = this.values.get(owner);
+    if (known === 'checking') throw circularName(name);
+    if (known) return known;
+    this.values.set(owner, 'checking');
+    try {
+      const value = build();
+      this.values.set(owner, value);
+      return value;
+    } catch (error) {
+      this.values.delete(owner);
+      throw error;
+    }
+  }
+}
+
+export function circularName(name: string): LaharError {
+  return new LaharError('type', `'${name}' is defined by way of itself.`);
+}
