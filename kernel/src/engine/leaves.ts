@@ -222,7 +222,7 @@ function* joinFlow(
   const [[left, leftExprs], [right, rightExprs]] = parentDemands(rows, leaves);
   const all = joinLeaves(rows, leaves);
   const [carried, handedOut] = [withRole(all, 'carried'), withRole(all, 'right')];
-  const build = `index ${right.key} ${rows.outer} ${rows.index?.indexer} ${rightExprs.map((expr) => expr.key).join()}`;
+  const build = `index ${right.key} ${rows.rightKeys.length} ${rows.outer} ${rows.index?.indexer} ${rightExprs.map((expr) => expr.key).join()}`;
 
   let index = run.recall<JoinBuild>(build);
   let builder;

@@ -86,11 +86,7 @@ export const GROUP: StepDeclaration = {
       if (keyLeaves.has(expr.key)) return keyLeaves.get(expr.key);
       if (expr.op === 'function') return onGroups(storable(expr, scope.frame));
       if (expr.op === 'leaf') throw ungrouped(call, input.row, expr);
-      if (
-        expr.op === 'call' &&
-        attributes.has(expr.key) &&
-        !leavesOf([expr]).every(({ key }) => keyLeaves.has(key))
-      ) {
+      if (attributes.has(expr.key) && !leavesOf([expr]).every(({ key }) => keyLeaves.has(key))) {
         throw ungrouped(call, input.row, expr);
       }
       if (expr.op !== 'aggregate') return undefined;
