@@ -3,6 +3,7 @@ import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
 import { Damage } from '../grids/damage.ts';
+import { numbersOf } from '../grids/numbers.ts';
 
 /** The parts of Emscripten's file system that are used here. */
 interface Stream {
@@ -19,6 +20,23 @@ interface VirtualFiles {
 }
 
 const STANDARD_ERROR = 2;
+const GLOBAL_HEAP = new TextEncoder().encode('GCOL\x01\0\0\0');
+const HEAP_HEADER = 16;
+
+/** The library goes round for ever on a heap that holds a free space of no size. */
+function checkGlobalHeap(file: ReadableFile, position: number): void {
+  const [, size] = numbersOf(file.read(position, HEAP_HEADER), 'uint64', true);
+  if (!(position + size <= file.size)) return;
+  const heap = file.read(position, size);
+  const view = new DataView(heap.buffer, heap.byteOffset, heap.length);
+  for (let at = HEAP_HEADER; at + HEAP_HEADER <= size;) {
+    const length = view.getUint32(at + 8, true);
+    const step = view.getUint16(at, true) === 0 ? length : HEAP_HEADER + Math.ceil(length / 8) * 8;
+    if (step === 0 || at + step > size)
+      throw new Damage(`its heap of texts and lists at byte ${position} is damaged`);
+    at += step;
+  }
+}
 
 /** The HDF5 C library, compiled to WebAssembly. Each thread has its own, and so its own selections. */
 export class Hdf5Library {
@@ -49,7 +67,9 @@ export class Hdf5Library {
       ...node.stream_ops,
       read: (_, heap, at, length, position) => {
         try {
-          return current().read(position, length, new Uint8Array(heap.buffer, at, length)).length;
+          const bytes = current().read(position, length, new Uint8Array(heap.buffer, at, length));
+          if (GLOBAL_HEAP.every((byte, i) => bytes[i] === byte)) checkGlobalHeap(current(), position);
+          return bytes.length;
         } catch (error) {
           this.readFailure = error;
           return 0;

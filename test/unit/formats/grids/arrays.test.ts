@@ -82,6 +82,14 @@ describe.each(['classic', 'offset64', 'data64', 'netcdf4'])('NetCDF: %s', (name)
   });
 });
 
+test('a damaged heap is an error, not an endless loop', async () => {
+  const bytes = readFileSync(fixture('netcdf4.nc'));
+  bytes.fill(0, bytes.indexOf('GCOL') + 16, bytes.indexOf('GCOL') + 32);
+  await expect(readTable(scratch('heap.nc', bytes), { layer: 'rain' })).rejects.toThrow(
+    'its heap of texts and lists',
+  );
+});
+
 test('a projected grid in kilometres', async () => {
   const { transform, crs } = await openGrid(fixture('projected.nc'), { layer: 'snow' });
   expect(transform).toEqual([-105000, 10000, 0, 35000, 0, -10000]);

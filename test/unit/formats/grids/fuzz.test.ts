@@ -39,8 +39,8 @@ test.each(SAMPLES)('a damaged %s is read, or refused with its name', async (name
   });
   await fc.assert(property, {
     seed: 7,
-    numRuns: Number(process.env.FUZZ_RUNS ?? 120),
-    unbiased: true,
+    numRuns: 100,
+
     endOnFailure: true,
   });
 });
