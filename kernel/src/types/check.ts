@@ -151,7 +151,8 @@ function checkMember(object: Expr, name: Name, scope: Scope): Expr {
 export function memberName(expression: Expression, scope: Scope): string | undefined {
   const substituted =
     expression.kind === 'parameter' && scope.environment.parameter(expression.name)?.expression;
-  return (substituted ? implicitName(substituted) : undefined) ?? implicitName(expression);
+  const isNamed = substituted && ['name', 'member', 'call'].includes(substituted.kind);
+  return (isNamed ? implicitName(substituted) : undefined) ?? implicitName(expression);
 }
 
 function checkStructMember(entry: StructMember, index: number, scope: Scope): [string, Expr][] {

@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import { failureIn, projectWith, townWith, valueIn } from '../../support/command-line.ts';
+
+const SITES = 'code,east,north,floors\n01,174.5,-41.25,2\n02,175.5,-40.25,\n';
+const sites = (keys: string): string =>
+  projectWith({
+    'sites.csv': SITES,
+    'other.csv': 'code,east,north,floors\n09,1.5,2.5,7\n',
+    'project.ini': `[bookmark b]\nlocation = sites.csv\n${keys}`,
+  });
+
+describe('a bookmark', () => {
+  it('sets attributes from the source row, then filters', async () => {
+    const directory = sites(
+      'set-attribute.floors = floors * 10\nset-attribute.was = floors\nfilter = floors > 10',
+    );
+    expect(await valueIn(directory, "bookmark('b')")).toEqual([
+      { code: '01', east: 174.5, north: -41.25, floors: 20, was: 2 },
+    ]);
+  });
+
+  it('gives its rows exactly the declared type', async () => {
+    const type =
+      '[type Site]\ntype.id = integer\ntype.floors = nullable(floating)\ntype.east = text\ntype.note = nullable(text)';
+    expect(await valueIn(sites(`type = Site\nmap-attribute.id = code\n${type}`), "bookmark('b')")).toEqual([
+      { id: 1, floors: 2, east: '174.5', note: null },
+      { id: 2, floors: null, east: '175.5', note: null },
+    ]);
+  });
+
+  it.each([
+    ['create_point(north, east)', ''],
+    ['create_point(east, north)', 'crs-longitude-first = true'],
+  ])('gives %s its CRS', async (point, order) => {
+    const directory = sites(`set-attribute.geom = ${point}\ncrs-name = EPSG:4326\n${order}`);
+    const same =
+      "map(to_list(bookmark('b')), s -> intersects(s.geom, geom_from_wkt('POINT (-41.25 174.5)', 'EPSG:4326')))";
+    expect(await valueIn(directory, same)).toEqual([true, false]);
+  });
+
+  it('takes options over its own keys, also for each row', async () => {
+    const directory = sites('set-attribute.n = floors + 1');
+    expect(
+      await valueIn(directory, "map(to_list(bookmark('b', {location: 'other.csv'})), s -> s.n)"),
+    ).toEqual([8]);
+    const each =
+      "map(['sites.csv', 'other.csv'], file -> map(to_list(bookmark('b', {location: file})), s -> s.n))";
+    expect(await valueIn(directory, each)).toEqual([[3, null], [8]]);
+  });
+
+  it.each(['value * 0 + 7', 'v -> v * 0 + 7'])("maps a raster's values by %s", async (mapping) => {
+    const directory = townWith({
+      'project.ini': `[bookmark b]\nlocation = data/elevation.tif\nmap-value = ${mapping}`,
+    });
+    expect(
+      await valueIn(directory, "sample_centroid(bounds(bookmark('data/suburbs.gpkg')), bookmark('b'))"),
+    ).toBe(7);
+  });
+
+  it.each([
+    ['filter = flors > 1', /project\.ini, line 3, column 10[^]*Did you mean 'floors'[^]*in the bookmark 'b'/],
+    ['filter = floors', /must be boolean/],
+    ['type = struct(height: floating)', /needs 'height', which the data lacks/],
+    ['type = struct(a: text)\nmap-attribute.b = 1', /has no member 'b'/],
+    ["set-attribute.x = bookmark('b')", /uses itself: b -> b/],
+    ['map-value = value', /cannot be used on rows/],
+  ])('explains %j', async (keys, message) => {
+    expect(await failureIn(sites(keys), 'bookmark', 'info', 'b')).toMatch(message);
+  });
+});
