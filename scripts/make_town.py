@@ -1,6 +1,3 @@
-# /// script
-# dependencies = ["numpy", "pyogrio", "rasterio", "shapely"]
-# ///
 """Writes the synthetic coastal town in notebooks/data. The same seed always gives the same town.
 
 Positions are metres east and north of ORIGIN. The sea lies to the south, and a river runs down to it.

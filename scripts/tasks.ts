@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { buildNpmPackage } from './build/npm-package.ts';
 import { install } from './setup.ts';
 import { inRoot } from './support/paths.ts';
 import { run, runPython, runTool, TaskError } from './support/run.ts';
@@ -75,6 +76,7 @@ const TASKS: Record<string, Task> = {
   typecheck,
   bench,
   wheel,
+  prepack: () => buildNpmPackage(),
   'test:unit': (args) => vitest(['--project', 'unit', ...args]),
   'test:kernel': (args) => vitest(['--project', 'kernel', ...args]),
   'test:browser': (args) => vitest(['--project', 'browser', ...args]),

@@ -3,9 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
-import { type Table, tableRows } from '../../kernel/src/columns/column.ts';
+import { plain } from '../../kernel/src/display/plain-value.ts';
 import type { Job } from '../../kernel/src/engine/engine.ts';
-import { writeWkt } from '../../kernel/src/geo/wkt.ts';
 import { NodeWorkspace } from '../../kernel/src/hosts/node/workspace.ts';
 import { PipelineGraph } from '../../kernel/src/pipeline/graph.ts';
 import type { Workspace } from '../../kernel/src/project/workspace.ts';
@@ -14,8 +13,9 @@ import { parseExpression, parsePipeline } from '../../kernel/src/syntax/index.ts
 import { check } from '../../kernel/src/types/check.ts';
 import type { Expr } from '../../kernel/src/types/expr.ts';
 import { type Environment, rootScope } from '../../kernel/src/types/scope.ts';
-import { type Type, typeText } from '../../kernel/src/types/types.ts';
-import type { Geometry, Tagged, Value } from '../../kernel/src/types/values.ts';
+import { typeText } from '../../kernel/src/types/types.ts';
+
+export { plain };
 
 /** The folder whose `data/` holds the synthetic town. */
 export const NOTEBOOKS = fileURLToPath(new URL('../../notebooks', import.meta.url));
@@ -29,27 +29,6 @@ export interface Setting extends Job {
   readonly lets?: Readonly<Record<string, string | Expr>>;
   /** `$name` substitutions, as source. */
   readonly parameters?: Readonly<Record<string, string>>;
-}
-
-/** A value as ordinary JavaScript: a struct is an object, a relation is an array of them, a geometry is WKT. */
-export function plain(type: Type, value: Value): unknown {
-  if (value === null) return null;
-  switch (type.kind) {
-    case 'struct':
-      return Object.fromEntries(
-        type.members.map((m, index) => [m.name, plain(m.type, (value as Value[])[index])]),
-      );
-    case 'list':
-      return (value as Value[]).map((item) => plain(type.item, item));
-    case 'relation':
-      return tableRows(value as Table).map((row) => plain(type.row, row));
-    case 'anything':
-      return plain((value as Tagged).type, (value as Tagged).value);
-    case 'geometry':
-      return writeWkt(value as Geometry);
-    default:
-      return value;
-  }
 }
 
 function workspaceOf({ workspace, directory = NOTEBOOKS, seed }: Setting): Workspace {

@@ -54,6 +54,8 @@ export class Evaluator {
   private child: ChildProcess | undefined;
   private grace: NodeJS.Timeout | undefined;
   private lastId = 0;
+  /** A process that fails as it starts is not replaced until it is needed, or that would never end. */
+  private shouldReplace = false;
 
   constructor() {
     this.start();
@@ -84,6 +86,7 @@ export class Evaluator {
     const disposed = this.child && this.call('dispose', []).catch(() => {});
     await Promise.race([disposed, delay(DISPOSE_GRACE_MS, undefined, { ref: false })]);
     this.held.length = 0;
+    this.shouldReplace = false;
     this.lose(interrupted().problem);
   }
 
@@ -99,6 +102,7 @@ export class Evaluator {
     // 'close' comes after the last message, so the journal is whole.
     child.on('close', (code, signal) => isCurrent() && this.lose(causeOfExit(code, signal)));
     this.child = child;
+    this.shouldReplace = false;
     this.send({ type: 'start', journal: this.journal.size > 0 ? this.journal : undefined });
   }
 
@@ -129,6 +133,7 @@ export class Evaluator {
       case 'failed':
         return this.lose(message.problem);
       case 'result':
+        this.shouldReplace = true;
         this.underWay.get(message.id)?.resolve(message.value);
         this.underWay.delete(message.id);
         if (this.grace && this.underWay.size === 0) this.endInterrupt();
@@ -153,6 +158,7 @@ export class Evaluator {
     this.child = undefined;
     for (const call of this.underWay.values()) call.reject(LaharError.from(problem));
     this.underWay.clear();
+    if (this.shouldReplace) this.start();
     this.endInterrupt();
   }
 }
