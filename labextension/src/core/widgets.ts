@@ -8,6 +8,7 @@ export const WIDGETS: Partial<Record<OutputKind, () => Promise<WidgetClass>>> = 
   value: async () => (await import('./value-widget.ts')).ValueWidget,
   control: async () => (await import('../controls/control-widget.ts')).ControlWidget,
   progress: async () => (await import('./progress.ts')).ProgressWidget,
+  table: async () => (await import('../table/table-widget.ts')).TableWidget,
   plot: async () => (await import('../plot/plot-widget.ts')).PlotWidget,
   map: async () => (await import('../map/map-widget.ts')).MapWidget,
   label: async () => (await import('../plot/label.ts')).LabelWidget,

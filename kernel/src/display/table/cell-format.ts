@@ -1,0 +1,85 @@
+import { type Table, valueAt } from '../../columns/column.ts';
+import { valueText } from '../../library/value-text.ts';
+import { type Type, typeText } from '../../types/types.ts';
+import type { Geometry, Integer, Value } from '../../types/values.ts';
+import { columnIn, type GridColumn } from './columns.ts';
+
+export type CellFormat = (value: Value) => string | null;
+
+const SIGNIFICANT_DIGITS = 6;
+const MAX_CELL_CHARACTERS = 200;
+const SHOWN_ITEMS = 20;
+const SHAPE_NAMES = ['', 'Point', 'Line', 'Polygon', 'Multipoint', 'Multiline', 'Multipolygon', 'Collection'];
+/** Numbers that are names, which read wrongly with separators. */
+const IDENTIFIER = /(^|[_ ])(f?id|code|year|zip|postcode)$|[a-z]I[dD]$/i;
+
+function grouped(digits: string): string {
+  return digits.replace(
+    /^(-?)(\d+)/,
+    (_, sign: string, whole: string) => sign + whole.replace(/\B(?=(\d{3})+$)/g, ','),
+  );
+}
+
+function sampleOf(table: Table, column: GridColumn): number[] {
+  const stride = Math.ceil(table.pages.length / 8);
+  return table.pages
+    .filter((_, index) => index % stride === 0)
+    .flatMap((page) => {
+      const held = columnIn(page, column);
+      const step = Math.ceil(page.length / 128);
+      return Array.from({ length: Math.ceil(page.length / step) }, (_, i) =>
+        Number(valueAt(held, i * step) ?? 0),
+      );
+    })
+    .filter((value) => Number.isFinite(value) && value !== 0)
+    .map(Math.abs);
+}
+
+/** One number of decimals for the whole column, so that its points line up. */
+function floatingFormat(sample: readonly number[]): (value: number) => string {
+  const largest = Math.max(0, ...sample);
+  const room = Math.min(8, Math.max(2, SIGNIFICANT_DIGITS - 1 - Math.floor(Math.log10(largest || 1))));
+  // Single-precision rasters hold 0.3 as 0.30000001, which needs no more decimals than 0.3.
+  const fits = (places: number): boolean =>
+    sample.every((x) => Math.abs(Number(x.toFixed(places)) - x) <= Math.min(x * 1e-7, 1e-4));
+  let decimals = 1;
+  while (decimals < room && !fits(decimals)) decimals++;
+  return (value) => {
+    if (!Number.isFinite(value)) return String(value);
+    const fixed = value.toFixed(decimals);
+    if (Math.abs(value) >= 1e15 || (value !== 0 && Number(fixed) === 0)) return value.toExponential(2);
+    return largest >= 10_000 ? grouped(fixed) : fixed;
+  };
+}
+
+function geometryText({ shapes, index }: Geometry): string {
+  const { kinds, partOffsets, ringOffsets, pointOffsets, xy } = shapes;
+  const [from, to] = [index, index + 1].map((shape) => pointOffsets[ringOffsets[partOffsets[shape]]]);
+  const name = SHAPE_NAMES[kinds[index]];
+  if (from === to) return `${name}, empty`;
+  if (to - from > 1) return `${name}, ${grouped(String(to - from))} points`;
+  return `${name} (${Number(xy[from * 2].toPrecision(9))} ${Number(xy[from * 2 + 1].toPrecision(9))})`;
+}
+
+function shortText(type: Type, value: Value): string {
+  if (type.kind === 'geometry') return geometryText(value as Geometry);
+  if (['function', 'coverage', 'relation', 'lookup'].includes(type.kind)) return typeText(type);
+  const isLong = type.kind === 'list' && (value as Value[]).length > SHOWN_ITEMS;
+  const text = isLong
+    ? `${grouped(String((value as Value[]).length))} items: ${valueText(type, (value as Value[]).slice(0, SHOWN_ITEMS)).slice(0, -1)}, …]`
+    : valueText(type, value);
+  return text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS).toWellFormed()}…` : text;
+}
+
+/** How a column's values read in a cell. Copying and downloading give them in full instead. */
+export function cellFormat(table: Table, column: GridColumn): CellFormat {
+  const { type, header } = column;
+  let format = (value: Value): string => shortText(type, value);
+  if (type.kind === 'floating') format = floatingFormat(sampleOf(table, column)) as typeof format;
+  if (type.kind === 'integer') {
+    const isAmount =
+      !IDENTIFIER.test(header.path.at(-1) ?? '') && sampleOf(table, column).some((size) => size >= 10_000);
+    format = (value) => (isAmount ? grouped(String(value as Integer)) : String(value as Integer));
+  }
+  return (value) => (value === null ? null : format(value));
+}
