@@ -9,8 +9,8 @@ export interface Host {
   /** Absent where Python cannot run, as in a page. */
   readonly python?: PythonProcess;
   openDatabase(path: string, mode: 'read' | 'create'): Database;
-  /** Inflates zlib-wrapped or raw Deflate data, failing beyond `maxBytes`. */
-  inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array;
+  /** Unpacks Deflate or Brotli data, failing beyond `maxBytes`. */
+  inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array;
 }
 
 /** In bytes. */
@@ -22,6 +22,8 @@ export interface MemoryGauge {
   /** What this thread may still put in lists and text. */
   heapFree(): number;
 }
+
+export type Wrapping = 'zlib' | 'raw' | 'gzip' | 'brotli';
 
 export interface FileStatus {
   readonly size: number;

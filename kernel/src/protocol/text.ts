@@ -93,20 +93,35 @@ export function markedEncoding(start: Uint8Array): { encoding: string; markLengt
   return undefined;
 }
 
-/** The first line that `decode` refuses, counted from 1. The encoding must be a superset of ASCII. */
-export function firstUndecodableLine(
-  bytes: Uint8Array,
-  decode: Decoder,
-): { line: number; bytes: Uint8Array } {
+/** The first line that `decode` refuses, counted from 1, and its bytes around the fault. */
+export function firstUndecodableLine(bytes: Uint8Array, decode: Decoder): { line: number; near: Uint8Array } {
   let line = 1;
   let start = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    if (bytes[at] !== 10 && bytes[at] !== 13) continue;
-    if (decode(bytes.subarray(start, at)) === undefined) return { line, bytes: bytes.subarray(start, at) };
-    if (bytes[at] === 10 || bytes[at + 1] !== 10) line++;
-    start = at + 1;
+  let end = 0;
+  for (; end < bytes.length; end++) {
+    if (bytes[end] !== 10 && bytes[end] !== 13) continue;
+    if (decode(bytes.subarray(start, end)) === undefined) break;
+    if (bytes[end] === 10 || bytes[end + 1] !== 10) line++;
+    start = end + 1;
   }
-  return { line, bytes: bytes.subarray(start) };
+  const text = new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes.subarray(start, end));
+  const fault = start + new TextEncoder().encode(text.split('\ufffd', 1)[0]).length;
+  return { line, near: bytes.subarray(Math.max(start, fault - 20), Math.min(end, fault + 30)) };
+}
+
+/** Helps a user to name a code page: what some bytes would say in the commonest ones. */
+export function encodingHint(bytes: Uint8Array): string {
+  const start = bytes.findIndex((byte) => byte > 127);
+  let end = start;
+  while (end < bytes.length && end < start + 12 && bytes[end] >= 64) end++;
+  const readings = ['windows-1252', 'windows-1250', 'windows-1251', 'shift_jis', 'gbk', 'euc-kr'].flatMap(
+    (name) => {
+      const text = decoderFor(name)(bytes.subarray(start, end));
+      return text && !/\p{C}/u.test(text) ? `'${text}' in ${name}` : [];
+    },
+  );
+  const choices = readings.length > 0 ? ` These bytes read ${readings.join(', ')}.` : '';
+  return `Save the file as UTF-8, or name its code page with the option 'encoding'.${choices}`;
 }
 
 /**
@@ -148,7 +163,7 @@ export function decodeText(
     warn(`'${fileName}' is not UTF-8, so it is read as Windows-1252: line ${bad.line} has '${sample}'.`);
     return new TextDecoder('windows-1252').decode(body);
   }
-  const shown = new TextDecoder().decode(bad.bytes.subarray(0, 80)).trim();
+  const shown = new TextDecoder().decode(bad.near).trim();
   throw new LaharError('file', `Cannot read '${fileName}': line ${bad.line} is not ${name} text: ${shown}`, {
     hint: 'Its encoding cannot be told from its bytes. Save the file as UTF-8.',
   });

@@ -1,6 +1,6 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
-import { decoderFor, firstUndecodableLine } from '../../protocol/text.ts';
+import { decoderFor, encodingHint, firstUndecodableLine } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, excerpt } from '../tabular/bad-file.ts';
 import { ReusedBuffer, utf8 } from '../tabular/bytes.ts';
@@ -74,12 +74,8 @@ export class Lines {
     if (this.unit > 1)
       return this.problem(`from line ${line} on, it is not valid ${name} text`, CUT_SHORT_HINT);
     const bad = firstUndecodableLine(this.file.read(from, to - from), decoderFor(this.encoding));
-    const shown = excerpt(new TextDecoder().decode(bad.bytes.subarray(0, 400)));
-    return this.problem(
-      `line ${line + bad.line - 1} is not ${name} text: ${shown}`,
-      "Save the file as UTF-8, or name its code page with the option 'encoding': windows-1252, windows-1251, " +
-        'shift_jis, gbk, euc-kr or another.',
-    );
+    const shown = excerpt(new TextDecoder().decode(bad.near));
+    return this.problem(`line ${line + bad.line - 1} is not ${name} text: ${shown}`, encodingHint(bad.near));
   }
 
   problem(cause: string, hint?: string): LaharError {

@@ -127,7 +127,8 @@ function describe(
     context.warn(`In '${context.host.files.display(path)}', ${message}`);
   const head = source.file.read(0, 1024);
   const start = markedEncoding(head)?.markLength ?? 0;
-  if (!/^[\s\x1e]*[[{]/.test(latin1(head.subarray(start)))) throw mislabelled(context, path, 'GeoJSON', head);
+  if (!/^\s*[[{]/.test(latin1(head.subarray(start)).replace('\x1e', '')))
+    throw mislabelled(context, path, 'GeoJSON', head);
   const batchBytes = Math.min(1 << 21, Math.max(1 << 18, size / 32));
   const { style, batches, list, isComplete } = outlineOf(source.file, start, batchBytes, () =>
     context.poll(),

@@ -1,18 +1,11 @@
-import type {
-  ColumnMetaData,
-  CompressionCodec,
-  Compressors,
-  DecodedArray,
-  PageHeader,
-  SchemaTree,
-} from 'hyparquet';
+import type { ColumnMetaData, CompressionCodec, DecodedArray, PageHeader, SchemaTree } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { getTreePath, isFlatColumn } from 'hyparquet/src/schema.js';
-import type { ReadableFile } from '../../protocol/host.ts';
-import { lazy } from '../../protocol/pending.ts';
+import type { Host, ReadableFile } from '../../protocol/host.ts';
 import { viewOf } from '../tabular/bytes.ts';
 import { MAX_UNPACKED_BYTES } from '../tabular/unpacked.ts';
+import { checkPage, unpackPage } from './page.ts';
 import { PARSERS } from './schema.ts';
 
 /** The values of one leaf column in one row group. */
@@ -25,19 +18,6 @@ export interface Chunk {
 }
 
 const MAX_PAGE_VALUES = 2 ** 26;
-
-const rarerCodecs = lazy(async (): Promise<Compressors> => {
-  const [{ decompressBrotli, decompressLz4, decompressLz4Raw }, { gunzipSync }, { decompress }] =
-    await Promise.all([import('hyparquet-compressors'), import('fflate'), import('fzstd')]);
-  // Each is given the stated size to fill, so that a page cannot unpack to more.
-  return {
-    GZIP: (input, size) => gunzipSync(input, { out: new Uint8Array(size) }),
-    ZSTD: (input, size) => decompress(input, new Uint8Array(size)),
-    BROTLI: decompressBrotli,
-    LZ4: decompressLz4,
-    LZ4_RAW: (input, size) => (size === 0 ? new Uint8Array(0) : decompressLz4Raw(input, size)),
-  };
-});
 
 export function chunkOf(column: ColumnMetaData): Chunk {
   const from = Number(column.dictionary_page_offset || column.data_page_offset);
@@ -64,6 +44,7 @@ export function readChunk(
   chunk: Chunk,
   from: number,
   to: number,
+  host: Host,
 ): unknown[] {
   const schemaPath = getTreePath(root, [...chunk.path]);
   const { element } = schemaPath.at(-1)!;
@@ -73,10 +54,9 @@ export function readChunk(
     type: element.type!,
     element,
     schemaPath,
-    codec: chunk.codec,
+    codec: 'UNCOMPRESSED' as const,
     parsers: PARSERS,
     utf8: false,
-    compressors: chunk.codec === 'SNAPPY' || chunk.codec === 'UNCOMPRESSED' ? undefined : rarerCodecs(),
   };
   const rows: unknown[] = [];
   let dictionary: DecodedArray | undefined;
@@ -87,7 +67,8 @@ export function readChunk(
     const count = (header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header)
       ?.num_values;
     at = dataStart + header.compressed_page_size;
-    if (!(at >= dataStart && at <= chunk.to)) throw new Error('a page lies outside its column');
+    // Early writers left the dictionary's header out of a chunk's size, so its last page may run over.
+    if (!(at >= dataStart && at <= file.size)) throw new Error('a page lies outside the file');
     if (count === undefined) continue;
     const isDictionary = header.type === 'DICTIONARY_PAGE';
     if (count < 0 || (!isDictionary && count > chunk.values))
@@ -99,8 +80,17 @@ export function readChunk(
       passed += count;
       continue;
     }
-    const reader = { view: viewOf(file.read(dataStart, at - dataStart)), offset: 0 };
-    const data = readPage(reader, header, decoder, dictionary, isFlat ? undefined : rows, 0).data!;
+    const page = unpackPage(file.read(dataStart, at - dataStart), header, chunk.codec, host);
+    checkPage(page, header, schemaPath);
+    const plain = { ...header, compressed_page_size: page.length };
+    const data = readPage(
+      { view: viewOf(page), offset: 0 },
+      plain,
+      decoder,
+      dictionary,
+      isFlat ? undefined : rows,
+      0,
+    ).data!;
     if (isDictionary) {
       dictionary = convert(data, decoder);
     } else if (isFlat) {

@@ -148,7 +148,7 @@ function read(
     const leaves = new Map<string, DecodedArray>();
     for (const chunk of chunks.filter((each) => each.path[0] === name)) {
       context.poll();
-      leaves.set(chunk.path.join('.'), readChunk(file, root, chunk, from, to));
+      leaves.set(chunk.path.join('.'), readChunk(file, root, chunk, from, to, context.host));
     }
     assembleNested(leaves, node, PARSERS);
     const values = leaves.get(name)!;

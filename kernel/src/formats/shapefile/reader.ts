@@ -1,5 +1,5 @@
 import { type Column, type Page, partitionSize } from '../../columns/column.ts';
-import { decodeText, westernSample } from '../../protocol/text.ts';
+import { decodeText, encodingHint, westernSample } from '../../protocol/text.ts';
 import {
   BOOLEAN,
   FLOATING,
@@ -96,7 +96,7 @@ function undecodable(
   throw parts.problem(
     'dbf',
     `${place} is not ${(layout.encoding ?? 'utf-8').toUpperCase()} text: ${shown}`,
-    "Name its code page with the option 'encoding': windows-1252, windows-1251, shift_jis, gbk or another.",
+    encodingHint(bytes),
   );
 }
 

@@ -15,7 +15,7 @@ export interface Leaf {
   readonly type: Type;
 }
 
-function isStorable(type: Type): boolean {
+export function isStorable(type: Type): boolean {
   if (type.kind === 'list') return isStorable(type.item);
   if (type.kind === 'struct') return type.members.every((member) => isStorable(member.type));
   return !['function', 'coverage', 'relation', 'lookup', 'view'].includes(type.kind);

@@ -61,6 +61,7 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
   if (!data) throw damaged('the cells are missing or cut short');
   const lines: { text: string; cells: number }[] = [];
   let width = 0;
+  let margin = MAX_COLUMNS;
   let size = 0;
   let line = -1;
   for (const row of elements(data.content, 'row')) {
@@ -80,6 +81,7 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
     }
     if (cells.length === 0) continue;
     width = Math.max(width, cells.length);
+    margin = Math.min(margin, cells.findIndex(Boolean));
     if (size + width * line > MAX_UNPACKED_BYTES / 4) throw damaged('there are too many cells to hold');
     lines[line] = { text: cells.join(','), cells: cells.length };
   }
@@ -91,6 +93,6 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
     );
   }
   return utf8.encode(
-    `\ufeff${lines.map(({ text, cells }) => text + ','.repeat(width - cells)).join('\n')}\n`,
+    `\ufeff${lines.map(({ text, cells }) => text.slice(margin) + ','.repeat(width - cells)).join('\n')}\n`,
   );
 }

@@ -10,7 +10,12 @@ export interface Sheet {
   readonly isHidden: boolean;
 }
 
-const WORKBOOK = 'xl/workbook.xml';
+interface Relation {
+  readonly id: string | undefined;
+  readonly type: string | undefined;
+  readonly part: string;
+}
+
 /** A part is held as one string. */
 const MAX_PART_BYTES = 500_000_000;
 
@@ -30,13 +35,15 @@ export class Workbook {
   private readonly archive: ZipArchive;
   private readonly path: string;
   private readonly context: FormatContext;
-  private readonly relations: readonly { id?: string; type: string; part: string }[];
+  private readonly relations: readonly Relation[];
 
   constructor(path: string, context: FormatContext) {
     this.path = path;
     this.context = context;
     this.archive = new ZipArchive(path, 'an Excel workbook', context);
-    if (!this.archive.names.includes(WORKBOOK)) {
+    const main = this.relationsOf('').find(({ type }) => type === 'officeDocument')?.part;
+    const xml = main?.toLowerCase().endsWith('.xml') ? this.text(main) : '';
+    if (main === undefined || elements(xml, 'sheets').length === 0) {
       throw badFile(
         context,
         path,
@@ -44,16 +51,7 @@ export class Workbook {
         'Save it as .xlsx or CSV.',
       );
     }
-    this.relations = elements(this.text('xl/_rels/workbook.xml.rels'), 'Relationship').map((relation) => {
-      const target = attribute(relation, 'Target') ?? '';
-      const part = target.startsWith('/') ? target.slice(1) : `xl/${target}`;
-      return {
-        id: attribute(relation, 'Id'),
-        type: attribute(relation, 'Type')?.split('/').at(-1) ?? '',
-        part,
-      };
-    });
-    const xml = this.text(WORKBOOK);
+    this.relations = this.relationsOf(main);
     this.sheets = elements(xml, 'sheet').flatMap((sheet) => {
       const relation = this.relations.find(({ id }) => id === attribute(sheet, 'id'));
       const isHidden = (attribute(sheet, 'state') ?? 'visible') !== 'visible';
@@ -68,7 +66,7 @@ export class Workbook {
 
   text(part: string): string {
     return decodeText(
-      this.archive.unpack(part, MAX_PART_BYTES),
+      this.archive.unpack(this.storedName(part) ?? part, MAX_PART_BYTES),
       `${this.context.host.files.display(this.path)}/${part}`,
     );
   }
@@ -92,6 +90,25 @@ export class Workbook {
       const pattern = patterns.get(id);
       return pattern === undefined ? isBuiltInDate(Number(id)) : isDatePattern(pattern);
     });
+  }
+
+  /** The parts that one part refers to. Those of the whole archive belong to the part with no name. */
+  private relationsOf(part: string): Relation[] {
+    const folder = part.slice(0, part.lastIndexOf('/') + 1);
+    const list = `${folder}_rels/${part.slice(folder.length)}.rels`;
+    return elements(this.storedName(list) ? this.text(list) : '', 'Relationship').map((relation) => {
+      const target = attribute(relation, 'Target') ?? '';
+      return {
+        id: attribute(relation, 'Id'),
+        type: attribute(relation, 'Type')?.split('/').at(-1),
+        part: target.startsWith('/') ? target.slice(1) : folder + target,
+      };
+    });
+  }
+
+  /** Letter case does not count in the names of parts. */
+  private storedName(part: string): string | undefined {
+    return this.archive.names.find((name) => name.toLowerCase() === part.toLowerCase());
   }
 
   private related(type: string): string {

@@ -52,5 +52,5 @@ export function unescaped(text: string): string {
 export function stringOf(xml: string): string {
   const guide = xml.search(/<(\w{1,20}:)?rPh\b/);
   const runs = elements(guide < 0 ? xml : xml.slice(0, guide), 't');
-  return runs.map(({ content }) => unescaped(content)).join('');
+  return runs.map(({ content }) => unescaped(content.replaceAll('\r\n', '\n'))).join('');
 }

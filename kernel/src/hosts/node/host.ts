@@ -1,18 +1,20 @@
 import { LaharError } from '../../protocol/errors.ts';
-import type { Host } from '../../protocol/host.ts';
+import type { Host, Wrapping } from '../../protocol/host.ts';
 import { nodeFiles } from './files.ts';
 import { NodePython } from './python.ts';
 import { nodeMemory } from './memory.ts';
 import { openDatabase } from './sqlite.ts';
 
-function inflate(data: Uint8Array, wrapping: 'zlib' | 'raw', maxBytes: number): Uint8Array {
+function inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array {
   const zlib = process.getBuiltinModule('node:zlib');
   const options = {
     maxOutputLength: Math.max(1, maxBytes),
     chunkSize: Math.min(Math.max(maxBytes + 1, 64), 1 << 22),
   };
   try {
-    return wrapping === 'zlib' ? zlib.inflateSync(data, options) : zlib.inflateRawSync(data, options);
+    const { inflateSync, inflateRawSync, gunzipSync, brotliDecompressSync } = zlib;
+    const unpack = { zlib: inflateSync, raw: inflateRawSync, gzip: gunzipSync, brotli: brotliDecompressSync };
+    return unpack[wrapping](data, options);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     const cause = code === 'ERR_BUFFER_TOO_LARGE' ? `it unpacks to more than ${maxBytes} bytes` : message;

@@ -230,6 +230,7 @@ describe('bad files', () => {
     ['<!DOCTYPE html><html>', 'it is a web page, not a CSV file'],
     ['PK\x03\x04', 'a ZIP archive or an Excel workbook'],
     [cyrillic, 'line 2 is not UTF-8 text'],
+    [cyrillic, "'Москва' in windows-1251"],
     [Buffer.concat([Buffer.from('a\nü\n'), Buffer.from('é\n', 'latin1')]), 'line 3 is not UTF-8 text'],
   ])('names the place and the cause (%#)', async (content, expected) => {
     const message = await refusal(read(content));

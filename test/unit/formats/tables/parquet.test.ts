@@ -30,6 +30,7 @@ rows = range(long)
 table = pa.table(dict(id=rows, text=[None if r % 3 == 0 else f't{r % 50}' for r in rows], list=[[r] * (r % 3) for r in rows]))
 write('long', table, data_page_size=5000)
 write('groups', table, row_group_size=30000, data_page_version='2.0', use_dictionary=False, column_encoding=dict(id='DELTA_BINARY_PACKED'))
+write('plain', table.slice(0, 5000), compression='none')
 write('huge', pa.table(dict(id=pa.array([2**64 - 1], pa.uint64()))))
 for name, stated in dict(nztm=dict(crs=pyproj.CRS(2193).to_json_dict()), default={}, unknown=dict(crs=None)).items():
     geo = dict(version='1.1.0', primary_column='shape', columns=dict(shape=dict(encoding='WKB', geometry_types=[], **stated)))
@@ -86,6 +87,13 @@ it.each([
     crs,
     rows: [['POINT Z (1 2 3)'], [null]],
   });
+});
+
+it('refuses a run of repeated values that is longer than its page', async () => {
+  const bytes = readFileSync(file('plain'));
+  // The levels of the first page: their size, then one run of 5000 values that are not null.
+  bytes.set([0xfe, 0xff, 0xff, 0xff, 0x07], bytes.indexOf(Buffer.of(3, 0, 0, 0, 0x90, 0x4e, 1)) + 4);
+  expect(await refusal(load(fileOf('a.parquet', bytes)))).toContain('a run is longer than its page');
 });
 
 it('names what is wrong with a bad file', async () => {

@@ -9,6 +9,7 @@ export function workbookOf(sheets: Record<string, string>, properties = ''): Uin
     (name, at) => `<sheet name="${name}"${name === 'secret' ? ' state="hidden"' : ''} r:id="s${at}"/>`,
   );
   const parts = {
+    '_rels/.rels': relation('/XL/Workbook', 'officeDocument'),
     'xl/workbook.xml': `<workbook><workbookPr ${properties}/><sheets>${listed.join('')}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels':
       names.map((_, at) => relation(`s${at}`, 'worksheet')).join('') +

@@ -43,6 +43,14 @@ it('counts dates from 1904 where the workbook does', async () => {
   expect((await load(fileOf('a.xlsx', workbookOf(sheets, 'date1904="1"')))).rows).toEqual([['1904-02-29']]);
 });
 
+it('reads a table that does not start in the corner', async () => {
+  const sheet = `<row/>${textRow('', '', 'a', 'b')}${textRow('', '', '', '1')}`;
+  expect(await load(fileOf('a.xlsx', workbookOf({ one: sheet })))).toMatchObject({
+    rows: [['', 1]],
+    notices: '',
+  });
+});
+
 it('chooses a sheet', async () => {
   const path = fileOf(
     'a.xlsx',
