@@ -21,8 +21,8 @@ export interface CallSite {
   readonly operation: string;
   readonly config?: unknown;
   readonly span?: Span;
-  /** Whether its calls are gathered over a page and made at once. */
-  readonly batched: boolean;
+  /** Its operands' types, if its calls are gathered over a page and made at once. */
+  readonly batch?: readonly Type[];
 }
 
 /** The row loop's body, or a lambda's. */
@@ -322,17 +322,18 @@ export class Emitter {
     const key = `${batched} ${expr.key}`;
     let site = this.siteNumbers.get(key);
     if (site === undefined) {
-      site =
-        this.sites.push({ operation: expr.operation, config: expr.config, span: expr.span, batched }) - 1;
+      const batch = batched ? expr.args.map(({ type }) => type) : undefined;
+      site = this.sites.push({ operation: expr.operation, config: expr.config, span: expr.span, batch }) - 1;
       this.siteNumbers.set(key, site);
       this.prelude.push(`const f${site} = F[${site}];`);
+      if (batched)
+        this.prelude.push(`const [${operands.map((_, at) => `g${site}_${at}`).join()}] = f${site}.operands;`);
     }
     if (!batched) return `(at = ${site}, f${site}(${operands.join(', ')}))`;
     // The first pass over a page only gathers the calls; the next finds their results.
-    this.line(
-      `if (f${site}.results[i] === undefined) { f${site}.gather(i, ${operands.join(', ')}); continue rows; }`,
-    );
-    return `f${site}.results[i]`;
+    const stores = operands.map((operand, at) => `g${site}_${at}[slot] = ${operand};`).join(' ');
+    this.line(`if (f${site}.isPending(i)) { const slot = f${site}.gather(i); ${stores} continue rows; }`);
+    return `f${site}.resultOf(i)`;
   }
 }
 

@@ -3,7 +3,12 @@ import { type ColumnBuilder, columnBuilder } from '../columns/builders.ts';
 import { type Column, integerAt, type Page, valueAt } from '../columns/column.ts';
 import { repeated, take } from '../columns/take.ts';
 import { LaharError, locate, type Problem } from '../protocol/errors.ts';
-import { type Implementation, operationNamed, type Runtime } from '../types/operation.ts';
+import {
+  type BatchImplementation,
+  type Implementation,
+  operationNamed,
+  type Runtime,
+} from '../types/operation.ts';
 import type { Type } from '../types/types.ts';
 import type { Value } from '../types/values.ts';
 import { blankOf, type CallSite } from './emitter.ts';
@@ -38,36 +43,53 @@ export function implementationOf(id: string, config: unknown, runtime: Runtime):
 
 /** The calls of one site over a page, made all at once. */
 class Batch {
-  results: (Value | undefined)[] = [];
-  private rows: number[] = [];
-  private operands: Value[][] = [];
-  private readonly run: (operands: Value[][], count: number) => Value[];
+  /** Generated code stores each call's operands here, at the slot that `gather` gives. */
+  operands: (Value[] | Float64Array)[] = [];
+  /** For each row, one more than the position of its result; 0 before it is gathered. */
+  private places = new Int32Array(0);
+  private results: Value[] = [];
+  private count = 0;
+  private readonly run: BatchImplementation;
   private readonly site: CallSite;
 
   constructor(site: CallSite, runtime: Runtime) {
     this.site = site;
-    this.run = operationNamed(site.operation).bindBatch?.(site.config, runtime) as Batch['run'];
+    this.run = operationNamed(site.operation).bindBatch?.(site.config, runtime) as BatchImplementation;
   }
 
   begin(length: number): void {
-    this.results = new Array<Value | undefined>(length).fill(undefined);
-    this.rows = [];
-    this.operands = [];
+    this.places = new Int32Array(length);
+    this.results = [];
+    this.count = 0;
+    this.operands = (this.site.batch ?? []).map(({ kind, nullable }) =>
+      kind === 'floating' && !nullable ? new Float64Array(length) : new Array<Value>(length),
+    );
   }
 
-  gather(row: number, ...operands: Value[]): void {
-    this.rows.push(row);
-    for (let i = 0; i < operands.length; i++) (this.operands[i] ??= []).push(operands[i]);
+  isPending(row: number): boolean {
+    return this.places[row] === 0;
+  }
+
+  gather(row: number): number {
+    this.places[row] = this.results.length + ++this.count;
+    return this.count - 1;
+  }
+
+  resultOf(row: number): Value {
+    return this.results[this.places[row] - 1];
   }
 
   /** Whether there were any calls to make. */
   flush(): boolean {
-    const { rows, operands } = this;
-    if (rows.length === 0) return false;
-    this.rows = [];
-    this.operands = [];
+    const { count, results } = this;
+    if (count === 0) return false;
+    this.count = 0;
     try {
-      this.run(operands, rows.length).forEach((value, index) => (this.results[rows[index]] = value));
+      const more = this.run(
+        this.operands.map((values) => values.slice(0, count)),
+        count,
+      );
+      this.results = results.length > 0 ? results.concat(more) : more;
     } catch (error) {
       throw locate(error, this.site.span);
     }
@@ -126,7 +148,7 @@ function link({ sites }: Code, constants: readonly ConstantResult[], runtime: Ru
   };
   const bound = sites.map((site) => {
     try {
-      return site.batched ? new Batch(site, runtime) : implementationOf(site.operation, site.config, runtime);
+      return site.batch ? new Batch(site, runtime) : implementationOf(site.operation, site.config, runtime);
     } catch (error) {
       throw locate(error, site.span);
     }

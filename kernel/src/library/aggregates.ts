@@ -1,16 +1,7 @@
 import { rowCount, type Table, tableRows } from '../columns/column.ts';
-import {
-  isPresent,
-  lambda,
-  member,
-  membersOf,
-  relationExpr,
-  struct,
-  TRUE,
-  variable,
-} from '../types/build.ts';
+import { isPresent, membersOf, relationExpr, struct, TRUE } from '../types/build.ts';
 import type { Call, GroupCall } from '../types/call.ts';
-import { convert, MAP_LIST, unifyAll } from '../types/convert.ts';
+import { convert, unifyAll } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
 import { storable } from '../types/functions.ts';
@@ -31,6 +22,7 @@ import {
 import { compareValues, isOrdered } from '../types/value-key.ts';
 import type { Integer, Value } from '../types/values.ts';
 import { COLLECT, COUNT, EXTREME, SUM } from './aggregators.ts';
+import { memberOfEach } from './structs.ts';
 
 export const MIN = defineOperation({ id: 'min', inline: (a, b) => `Math.min(${a}, ${b})` });
 export const MAX = defineOperation({ id: 'max', inline: (a, b) => `Math.max(${a}, ${b})` });
@@ -106,17 +98,10 @@ function summarisedList(call: Call, list: Expr, summary: Summary): Expr {
   const { item } = list.type as ListType;
   if (item.kind !== 'struct') return summary.items(call, list, item);
   return struct(
-    item.members.map(({ name }, index) => {
-      const body = member(variable(1, item), index);
-      return [
-        name,
-        summarisedList(
-          call,
-          call.operation(MAP_LIST, listOf(body.type), [list, lambda([1], [item], 0, body)]),
-          summary,
-        ),
-      ];
-    }),
+    item.members.map(({ name }, index) => [
+      name,
+      summarisedList(call, memberOfEach(call, list, index), summary),
+    ]),
   );
 }
 

@@ -16,7 +16,7 @@ import {
   typeText,
 } from '../types/types.ts';
 import { isEquatable, valueKey } from '../types/value-key.ts';
-import type { Value } from '../types/values.ts';
+import type { LookupEntries, Value } from '../types/values.ts';
 import { collected, perGroup, anyRowValue } from './collected.ts';
 import { memberOfEach } from './structs.ts';
 import { literalText } from './value-text.ts';
@@ -24,9 +24,8 @@ import { literalText } from './value-text.ts';
 /** Maps survive the passage to another thread. A struct key is one level of maps for each member, so no key text is built. */
 type Index = Map<Value, Index | number>;
 
-interface LookupTable {
+interface LookupTable extends LookupEntries {
   readonly index: Index;
-  readonly values: readonly Value[];
 }
 
 function partsOf(type: Type): (key: Value) => readonly Value[] {
@@ -52,6 +51,7 @@ const BUILD = defineOperation<{ readonly key: Type; readonly item: Type; readonl
       }
       runtime.reserve(keys.length * 64);
       const index: Index = new Map();
+      const distinct: Value[] = [];
       const values: Value[] = [];
       keys.forEach((key, row) => {
         if ((row & 4095) === 4095) runtime.poll();
@@ -63,16 +63,18 @@ const BUILD = defineOperation<{ readonly key: Type; readonly item: Type; readonl
           level = level.get(part) as Index;
         }
         const slot = level.get(path[path.length - 1]) as number | undefined;
-        if (slot === undefined)
-          level.set(path[path.length - 1], values.push(unique ? items[row] : [items[row]]) - 1);
-        else if (!unique) (values[slot] as Value[]).push(items[row]);
-        else if (!isEquatable(item) || valueKey(item, values[slot]) !== valueKey(item, items[row])) {
+        if (slot === undefined) {
+          level.set(path[path.length - 1], distinct.push(key) - 1);
+          values.push(unique ? items[row] : [items[row]]);
+        } else if (!unique) {
+          (values[slot] as Value[]).push(items[row]);
+        } else if (!isEquatable(item) || valueKey(item, values[slot]) !== valueKey(item, items[row])) {
           throw new LaharError('data', `The key ${literalText(keyType, key)} has more than one value.`, {
             hint: 'Without {unique: true}, each key gives a list of its values.',
           });
         }
       });
-      return { index, values };
+      return { index, keys: distinct, values };
     };
   },
 });

@@ -22,6 +22,8 @@ export interface Save {
   readonly options: FileOptions;
   readonly relation: Relation;
   readonly step: StepLabel;
+  /** The rows only list the files that computing them makes, so they are computed and not written. */
+  readonly listsFiles?: boolean;
 }
 
 export interface StepInput {

@@ -1,3 +1,4 @@
+import { declaredArgument } from '../library/declared-argument.ts';
 import { LaharError, locate, type Source } from '../protocol/errors.ts';
 import { type Expression, parseExpression } from '../syntax/index.ts';
 import { nullOf, retyped, unlessNull } from '../types/build.ts';
@@ -36,8 +37,7 @@ export function applyLambda(lambda: Expression, args: readonly Expr[], call: Cal
 function argumentFor(call: Call, name: string, type: Type | undefined): Expr {
   if (!type) return call.arg(name);
   if (!call.has(name)) return nullOf(type);
-  // The body is checked for each call, so it can keep the real type of `anything`.
-  const converted = type.kind === 'anything' ? call.arg(name) : call.arg(name, type);
+  const converted = declaredArgument(call, name, type);
   return retyped(converted, nullableIf(type.nullable, converted.type));
 }
 

@@ -20,6 +20,7 @@ export interface Showing {
   readonly save?: Save;
 }
 
+/** `name` is one by which other cells can read the value. */
 export function showingOf(value: Expr, at: number, name?: string): Showing {
   return { key: value.key, view: viewOf(value, name), at };
 }
@@ -86,13 +87,14 @@ export class StatementsCheck {
     const ends = graph.ends().filter((node) => !bound.includes(node.syntax));
     for (const [position, node] of graph.nodes.entries()) {
       const at = node.syntax.span.to;
+      const name = node.isNamed ? node.name : undefined;
       for (const [index, save] of graph.saves(node).entries()) {
         shown.set(`save ${position} ${index}`, {
-          ...showingOf(relationExpr(save.relation), at, save.name),
-          save,
+          ...showingOf(relationExpr(save.relation), at, name),
+          save: save.listsFiles ? undefined : save,
         });
       }
-      if (ends.includes(node)) shown.set(`end ${position}`, showingOf(this.stepValue(node), at, node.name));
+      if (ends.includes(node)) shown.set(`end ${position}`, showingOf(this.stepValue(node), at, name));
     }
   }
 

@@ -31,6 +31,8 @@ export interface Runtime {
 /** Takes one argument for each operand: a value, or a JavaScript function for a `lambda` operand. */
 export type Implementation = (...args: never[]) => Value;
 
+export type BatchImplementation = (operands: readonly (Value[] | Float64Array)[], count: number) => Value[];
+
 /** A function as plain data: calling it runs the operation on `state` and then the arguments. */
 export interface FunctionValue {
   readonly operation: string;
@@ -51,7 +53,7 @@ export interface Operation<Config = undefined> {
   /** Called once for each thread and call site; what it returns may keep scratch state. */
   readonly bind?: (config: Config, runtime: Runtime) => Implementation;
   /** With `bind`: takes many calls at once, one array of values an operand, where the call site allows it. */
-  readonly bindBatch?: (config: Config, runtime: Runtime) => (operands: Value[][], count: number) => Value[];
+  readonly bindBatch?: (config: Config, runtime: Runtime) => BatchImplementation;
   /** Without this, a null operand skips the operation and makes the result null. */
   readonly acceptsNull?: boolean;
   /** It asserts or warns, so it runs for each row even if nothing uses its result. */

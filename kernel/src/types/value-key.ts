@@ -1,5 +1,6 @@
-import type { Type } from './types.ts';
-import type { Geometry, Tagged, Value } from './values.ts';
+import { dataKey, digest } from './hash.ts';
+import { listOf, type Type } from './types.ts';
+import type { Geometry, LookupEntries, Tagged, Value } from './values.ts';
 
 function geometryKey({ shapes, index }: Geometry): string {
   const { partOffsets, ringOffsets, pointOffsets, xy } = shapes;
@@ -10,6 +11,39 @@ function geometryKey({ shapes, index }: Geometry): string {
       key += `(${xy.subarray(pointOffsets[ring] * 2, pointOffsets[ring + 1] * 2).join(' ')})`;
     }
   }
+  return key;
+}
+
+const lookupKeys = new WeakMap<LookupEntries, string>();
+
+/** A joined table is the same object in every row, so its digest is worked out once. */
+function lookupKey(type: Type & { kind: 'lookup' }, table: LookupEntries): string {
+  let key = lookupKeys.get(table);
+  if (key === undefined) {
+    key = digest(valueKey(listOf(type.key), table.keys) + valueKey(listOf(type.value), table.values));
+    lookupKeys.set(table, key);
+  }
+  return key;
+}
+
+const contentKeys = new WeakMap<object, string>();
+
+/** A digest of what a coverage holds, the same on every thread. Its indexes and block cache do not count. */
+function contentKey(data: unknown): string {
+  if (typeof data !== 'object' || data === null) return dataKey(data);
+  let key = contentKeys.get(data);
+  if (key !== undefined) return key;
+  if (ArrayBuffer.isView(data)) {
+    const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength).slice();
+    key = digest(new TextDecoder('latin1').decode(bytes));
+  } else {
+    key = digest(
+      Object.values('raster' in data ? [data.raster] : data)
+        .map(contentKey)
+        .join(),
+    );
+  }
+  contentKeys.set(data, key);
   return key;
 }
 
@@ -26,6 +60,10 @@ export function valueKey(type: Type, value: Value): string {
       return `[${(value as Value[]).map((item) => valueKey(type.item, item)).join()}]`;
     case 'geometry':
       return geometryKey(value as Geometry);
+    case 'lookup':
+      return lookupKey(type, value as LookupEntries);
+    case 'coverage':
+      return contentKey(value);
     case 'anything':
       return valueKey((value as Tagged).type, (value as Tagged).value);
     default:
@@ -37,7 +75,8 @@ export function valueKey(type: Type, value: Value): string {
 export function isEquatable(type: Type): boolean {
   if (type.kind === 'struct') return type.members.every((member) => isEquatable(member.type));
   if (type.kind === 'list') return isEquatable(type.item);
-  return !['function', 'coverage', 'relation', 'lookup', 'view'].includes(type.kind);
+  if (type.kind === 'lookup') return isEquatable(type.value);
+  return !['function', 'relation', 'view'].includes(type.kind);
 }
 
 /** Whether values of the type have an order. */

@@ -15,6 +15,12 @@ export interface Tagged {
   readonly value: Value;
 }
 
+/** What a lookup table holds: its distinct keys, and the value of each. */
+export interface LookupEntries {
+  readonly keys: readonly Value[];
+  readonly values: readonly Value[];
+}
+
 /** Shape codes, as in well-known binary. */
 export const Shape = {
   point: 1,

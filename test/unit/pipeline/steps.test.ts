@@ -213,7 +213,7 @@ test.each([
   [`${PEOPLE} -> group(by: town, select: {age})`, '{age}', /'age' differs between the rows/, /sum\(age\)/],
   [`${PEOPLE} -> join(on: true)`, 'join', /nothing on its 'rhs'/, /join\.rhs/],
   [`${PEOPLE} as p -> join(rhs: <- p)`, 'join', /Both sides .* 'id'/, /name:/],
-  [`${PEOPLE} -> sort('age')`, "'age'", /sorts nothing/, /quotes/],
+  [`${PEOPLE} -> sort('agee')`, "'agee'", /sorts nothing/, /'age'/],
   [`${PEOPLE} as people -> peple`, 'peple', /no step named/, /'people'/],
   ['b -> select({*}) as a -> select({*}) as b', 'select({*}) as b', /circle/, undefined],
   ['input(value: 1) as a\ninput(value: 2) as a', 'a', /already a step/, /name/],

@@ -32,7 +32,7 @@ describe('an expression function', () => {
   });
 
   it.each([
-    ['loss({price: 1}, 1)', 'must be struct(value: floating)'],
+    ['loss({price: 1}, 1)', "needs the member 'value', which this struct lacks"],
     ['wrong(1)', 'must give integer, but gives text'],
   ])('refuses %s', async (expression, words) => {
     expect(await failureIn(project(), 'expr', 'eval', expression)).toContain(words);

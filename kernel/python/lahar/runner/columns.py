@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .channel import Blocks, Json
 
+CODES = {"floating": "d", "integer": "q", "boolean": "?"}
 EXPECTED = {"floating": "a number", "integer": "an integer", "text": "text", "boolean": "True or False"}
 
 
@@ -35,10 +36,19 @@ def decode(type_: Json, column: Json, data: memoryview) -> list[Any]:
     return [following() if present else None for present in read(data, column["present"], "?")]
 
 
+def decode_lazily(type_: Json, column: Json, data: memoryview) -> Iterable[Any]:
+    """For one pass. Numbers that are made one at a time stay in the processor's cache."""
+    if "present" in column or type_["kind"] not in ("floating", "integer"):
+        return decode(type_, column, data)
+    numbers = array(CODES[type_["kind"]])
+    numbers.frombytes(data[slice(*column["values"])])
+    return numbers
+
+
 def decode_present(type_: Json, column: Json, data: memoryview) -> list[Any]:
     match type_["kind"]:
         case "floating" | "integer" | "boolean" as kind:
-            return read(data, column["values"], {"floating": "d", "integer": "q", "boolean": "?"}[kind])
+            return read(data, column["values"], CODES[kind])
         case "text" | "enum":
             words = column["words"]
             return [words[code] for code in read(data, column["values"], "i")]

@@ -1,4 +1,4 @@
-"""Ends this process with the kernel. An idle one sees its input close; a busy one needs more. Windows sees to it."""
+"""Ends this process with the kernel. An idle one sees its input close; on Windows, Node ends it."""
 
 import os
 import select
@@ -41,6 +41,6 @@ def guard(incoming: int) -> Callable[[bool], None]:
 
 
 def limit_shutdown() -> None:
-    """Open files get their chance to flush, but a thread that a script left running cannot hold the process."""
+    """Open files get to flush, but a thread that a script left running cannot hold the process."""
     if hasattr(signal, "alarm"):
         signal.alarm(2)

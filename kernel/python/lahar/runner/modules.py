@@ -12,6 +12,7 @@ from typing import Any
 
 from . import python2
 from .channel import Json
+from .usage import record_definitions
 
 RUNNER = os.path.dirname(os.path.abspath(__file__))
 MAX_KEPT = 64
@@ -56,6 +57,7 @@ class Modules:
         )
         sys.modules[module.__name__] = module
         exec(compile(tree, name, "exec", dont_inherit=True), vars(module))
+        record_definitions(tree, vars(module), name)
         self.loaded[script["key"]] = module
         if len(self.loaded) > MAX_KEPT:
             sys.modules.pop(self.loaded.pop(next(iter(self.loaded))).__name__, None)

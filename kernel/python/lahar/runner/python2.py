@@ -11,7 +11,7 @@ OLD_NAMES = {"xrange": range, "unicode": str, "basestring": str, "long": int}
 
 
 def parse(text: str, name: str, dialect: str, namespace: dict[str, Any]) -> ast.Module:
-    """Arithmetic changes only for a file that is known to be Jython; the rest is an error in Python 3 anyway."""
+    """Arithmetic changes only for a file known to be Jython. The rest would fail in Python 3 anyway."""
     namespace.update(OLD_NAMES)
     tree = parse_with_print(text, name)
     if dialect != "jython":
@@ -29,6 +29,10 @@ def parse_with_print(text: str, name: str) -> ast.Module:
     while True:
         try:
             return ast.parse("\n".join(lines), name)
+        except TabError:
+            if not any("\t" in line for line in lines):
+                raise
+            lines = [line.expandtabs() for line in lines]
         except SyntaxError as error:
             at = min(error.lineno or 1, len(lines)) - 1
             lines[at], changed = PRINT_STATEMENT.subn(r"\1print(\2)", lines[at].rstrip())

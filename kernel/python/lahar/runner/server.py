@@ -1,4 +1,4 @@
-"""Answers the kernel's requests. While it works on one it may ask the kernel things, and be sent further requests."""
+"""Answers the kernel's requests. During one it may ask the kernel things, and be sent further requests."""
 
 import os
 import random

@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import textwrap
 import types
 import typing
 from typing import Any
@@ -12,6 +11,7 @@ from .columns import Geometry
 from .discrete import Function
 from .jython import struct_text
 from .modules import entry_point
+from .usage import definition_of, keys_read
 
 SIMPLE = {
     float: "floating",
@@ -89,9 +89,8 @@ def evident_type(node: ast.expr | None, assigned: dict[str, ast.expr]) -> str | 
 
 def guessed_result(function: Any) -> str:
     """For a function with no annotation: a number, unless a `return` shows otherwise."""
-    try:
-        definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-    except (OSError, TypeError, SyntaxError):
+    definition = definition_of(function)
+    if not definition:
         return "floating"
     nodes = list(ast.iter_child_nodes(definition))
     assigned: dict[str, ast.expr] = {}
@@ -118,8 +117,9 @@ def describe_function(function: Any, namespace: dict[str, Any]) -> Json:
             "type": type_text(parameter.annotation, namespace),
             "optional": parameter.default is not parameter.empty,
             "byName": parameter.kind is parameter.KEYWORD_ONLY,
+            "keys": keys_read(function, position),
         }
-        for parameter in signature.parameters.values()
+        for position, parameter in enumerate(signature.parameters.values())
         if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
     ]
     declared = type_text(signature.return_annotation, namespace)

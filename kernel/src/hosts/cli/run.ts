@@ -1,3 +1,4 @@
+import { tableRows } from '../../columns/column.ts';
 import { type Output, type OutputRequest, OutputSet, type WrittenOutput } from '../../formats/output.ts';
 import type { FormatContext } from '../../formats/format.ts';
 import { formatNamed } from '../../formats/registry.ts';
@@ -92,12 +93,16 @@ export async function runModel(model: Model, folder: string, context: Context): 
   });
   if (checked.outputs.length === 0)
     terminal.warn({ message: 'The pipeline has no output: its rows have no attributes.' });
-  const written = await writeOutputs(checked, folder, context);
+  const outputs = checked.outputs.filter(({ listsFiles }) => !listsFiles);
+  const written = await writeOutputs({ ...checked, outputs }, folder, context);
   const { files } = environment.host;
   for (const { path } of written) terminal.print(files.display(path));
+  for (const { relation } of checked.outputs.filter(({ listsFiles }) => listsFiles)) {
+    for (const [path] of tableRows(await context.engine.collect(relation))) terminal.print(path as string);
+  }
   if (!script) return;
-  const outputs = Object.fromEntries(written.map(({ name, path }) => [name, path]));
-  const run = { outputs, parameters: Object.fromEntries(checked.parameters), directory: folder };
+  const paths = Object.fromEntries(written.map(({ name, path }) => [name, path]));
+  const run = { outputs: paths, parameters: Object.fromEntries(checked.parameters), directory: folder };
   const made = await context.workspace.retrying(() => runPostProcessing(script, run, checked.environment));
   for (const path of made) terminal.print(files.display(path));
 }

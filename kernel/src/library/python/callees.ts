@@ -1,3 +1,4 @@
+import { isStorable } from '../../formats/tabular/leaves.ts';
 import { Signal, toProblem } from '../../protocol/errors.ts';
 import type { Call } from '../../types/call.ts';
 import type { Parameter } from '../../types/declaration.ts';
@@ -5,7 +6,6 @@ import type { Expr } from '../../types/expr.ts';
 import { closureOf, instantiate } from '../../types/functions.ts';
 import { checkType } from '../../types/type-expression.ts';
 import { FLOATING, nullable, TEXT, type Type } from '../../types/types.ts';
-import { isEquatable } from '../../types/value-key.ts';
 import type { Script } from './script.ts';
 
 /** One way for Python to call back with `functions.get(name).call(…)`. */
@@ -83,7 +83,7 @@ export function calleesOf(
         .invoke(name, args),
     );
     const result = body.args[0].type;
-    return isEquatable(result) ? { callee: { name, parameters, result }, value: closureOf(body) } : undefined;
+    return isStorable(result) ? { callee: { name, parameters, result }, value: closureOf(body) } : undefined;
   };
   const names = [...new Set(namesAskedFor(script))].filter(
     (name) => name !== call.name && !beingChecked.has(name),

@@ -1,3 +1,4 @@
+import { isStorable } from '../../formats/tabular/leaves.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import {
   assumePresent,
@@ -11,9 +12,13 @@ import {
 } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import type { Expr } from '../../types/expr.ts';
-import { defineOperation, type FunctionValue, type Runtime } from '../../types/operation.ts';
+import {
+  type BatchImplementation,
+  defineOperation,
+  type FunctionValue,
+  type Runtime,
+} from '../../types/operation.ts';
 import { type Type, typeText } from '../../types/types.ts';
-import { isEquatable } from '../../types/value-key.ts';
 import type { Value } from '../../types/values.ts';
 import { DISTRIBUTION_FUNCTIONS } from '../distributions.ts';
 import { uniformDraw } from '../random.ts';
@@ -68,7 +73,7 @@ function gathered<T>(task: MapTask, leaf: (type: Type, operand: number) => T, jo
   return task.parameters.map(gather);
 }
 
-function explain(task: MapTask, operands: readonly Value[][], failure: Failure): LaharError {
+function explain(task: MapTask, operands: readonly ArrayLike<Value>[], failure: Failure): LaharError {
   const { row, returned, cause } = failure;
   const shown = (value: Value, index: number): string => {
     const text = `${task.parameters[index].name}: ${literalText(task.parameters[index].type, value)}`;
@@ -94,7 +99,7 @@ function explain(task: MapTask, operands: readonly Value[][], failure: Failure):
 }
 
 /** The operands are the arguments' leaves, then the callees, then a random draw. */
-function bindBatch(task: MapTask, runtime: Runtime): (operands: Value[][], count: number) => Value[] {
+function bindBatch(task: MapTask, runtime: Runtime): BatchImplementation {
   const conversation = new Conversation(task, runtime);
   return (operands, count) => {
     const frame = new FrameWriter();
@@ -139,7 +144,7 @@ export const PYTHON_CALL = defineOperation<MapTask>({
 
 /** Fails unless values of the type can be handed to Python, or come back from it. */
 export function requirePlain(call: Call, type: Type, what: string, parameter?: string): void {
-  if (isEquatable(type)) return;
+  if (isStorable(type)) return;
   const hint = 'Python can be given numbers, text, booleans, geometry, lists and structs.';
   throw call.error(`${what} is ${typeText(type)}, which cannot pass to or from Python.`, parameter, hint);
 }

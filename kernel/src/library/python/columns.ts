@@ -50,8 +50,12 @@ function encodeText(values: readonly string[], frame: FrameWriter): Partial<Wire
 
 function encodePresent(type: Type, values: readonly Value[], frame: FrameWriter): Partial<WireColumn> {
   switch (type.kind) {
-    case 'floating':
-      return { values: frame.add(new Float64Array(values as number[])) };
+    case 'floating': {
+      // The constructor takes a slow path for an array that has held other things than numbers.
+      const doubles = new Float64Array(values.length);
+      for (let row = 0; row < values.length; row++) doubles[row] = values[row] as number;
+      return { values: frame.add(doubles) };
+    }
     case 'boolean':
       return { values: frame.add(new Uint8Array(values as number[])) };
     case 'integer':
@@ -81,7 +85,12 @@ function encodePresent(type: Type, values: readonly Value[], frame: FrameWriter)
   }
 }
 
-export function encodeColumn(type: Type, values: readonly Value[], frame: FrameWriter): WireColumn {
+export function encodeColumn(
+  type: Type,
+  values: readonly Value[] | Float64Array,
+  frame: FrameWriter,
+): WireColumn {
+  if (values instanceof Float64Array) return { count: values.length, values: frame.add(values) };
   if (!type.nullable || !values.includes(null))
     return { count: values.length, ...encodePresent(type, values, frame) };
   const present = new Uint8Array(values.length);

@@ -1,22 +1,28 @@
 import { LaharError, type Source, type Span } from '../../protocol/errors.ts';
-import { didYouMean } from '../../protocol/suggest.ts';
-import { call as callOperation, nullOf } from '../../types/build.ts';
+import { call as callOperation, membersOf, nullOf, struct, unlessNull } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { declarationAsValue } from '../../types/check.ts';
-import { convert } from '../../types/convert.ts';
 import type { FunctionDeclaration, Parameter } from '../../types/declaration.ts';
 import type { Expr } from '../../types/expr.ts';
 import { defineOperation } from '../../types/operation.ts';
 import { type Environment, rootScope } from '../../types/scope.ts';
 import { checkType } from '../../types/type-expression.ts';
 import { type Member, TEXT, type Type, typeText } from '../../types/types.ts';
+import { declaredArgument } from '../declared-argument.ts';
 import { callPython, type PythonArgument, type PythonTarget } from './calls.ts';
 import { Conversation, failureError, type Task } from './conversation.ts';
 import { type Dialect, type Script, scriptOf } from './script.ts';
 
 /** What Python reports about a function. Types are type expressions. */
 interface Description {
-  readonly parameters: readonly { name: string; type: string | null; optional?: boolean; byName?: boolean }[];
+  readonly parameters: readonly {
+    readonly name: string;
+    readonly type: string | null;
+    readonly optional?: boolean;
+    readonly byName?: boolean;
+    /** All that the function reads of a dict, where that is certain. */
+    readonly keys?: readonly string[] | null;
+  }[];
   readonly returns: string;
   readonly guessed?: boolean;
   readonly help?: string | null;
@@ -43,24 +49,20 @@ function describe(script: Script, environment: Environment, entry?: string): Rec
   >;
 }
 
-/** Explains a struct that does not fit by its member, since the two types can be very long. */
-function refusal(call: Call, parameter: string, wanted: Type): LaharError {
-  const found = call.arg(parameter).type;
-  if (found.kind !== 'struct' || wanted.kind !== 'struct') return call.mismatch(parameter, typeText(wanted));
-  const names = found.members.map(({ name }) => name);
-  const absent = wanted.members.find(({ name, type }) => !type.nullable && !names.includes(name));
-  if (!absent) return call.mismatch(parameter, typeText(wanted));
-  const message = `'${parameter}' of ${call.name}() needs the member '${absent.name}', which this struct lacks.`;
-  return call.error(message, parameter, didYouMean(absent.name, names, 'Its members are'));
-}
-
-/** With no declared type, or `anything`, Python is given the value as it is. */
+/** With no declared type, Python is given the value as it is. */
 function argument(call: Call, name: string, type: Type | undefined): PythonArgument {
   if (type?.nullable && !call.has(name)) return { name, value: nullOf(type), acceptsNull: true };
-  const given = call.arg(name);
-  const value = !type || type.kind === 'anything' ? given : convert(given, type, call.spanOf(name));
-  if (!value) throw refusal(call, name, type as Type);
+  const value = type ? declaredArgument(call, name, type) : call.arg(name);
   return { name, value, acceptsNull: !type || type.nullable === true };
+}
+
+/** Members that the function never reads then need not be read from their file either. */
+function narrowed(value: Expr, keys: readonly string[]): Expr {
+  if (value.type.kind !== 'struct') return value;
+  const names = value.type.members.map(({ name }) => name);
+  // A key that is missing will raise an error, whose report should show what there is.
+  if (!keys.every((key) => names.includes(key))) return value;
+  return unlessNull(value, (present) => struct(membersOf(present).filter(([name]) => keys.includes(name))));
 }
 
 /** Arguments that are left out take Python's defaults, and those after them are passed by name. */
@@ -70,14 +72,15 @@ function describedArguments(
   names: readonly string[],
 ): PythonArgument[] {
   let skipped = false;
-  return parameters.flatMap(({ name, type, optional, byName }, index) => {
+  return parameters.flatMap(({ name, type, optional, byName, keys }, index) => {
     const keyword = names[index] ?? name;
     if (optional && !call.has(keyword)) {
       skipped = true;
       return [];
     }
     const declared = type === null ? undefined : checkType(type, call.environment, call.span);
-    return { ...argument(call, keyword, declared), name, byName: skipped || byName };
+    const { value, acceptsNull } = argument(call, keyword, declared);
+    return { name, value: keys ? narrowed(value, keys) : value, acceptsNull, byName: skipped || byName };
   });
 }
 

@@ -24,6 +24,8 @@ interface RowsTask extends ScriptTask {
   readonly result?: StructType;
 }
 
+const FILES = structOf({ file: TEXT });
+
 function explainRows({ script, result }: RowsTask, failure: Failure): LaharError {
   const { returned, row = 0, cause } = failure;
   if (returned === undefined || !result) return failureError(`The script ${script.name}`, failure);
@@ -36,12 +38,19 @@ const ALL_ROWS = defineOperation<RowsTask>({
   bind: (task, runtime) => (table: Table) => {
     const frame = new FrameWriter();
     const columns = [encodeColumn(task.row, tableRows(table), frame)];
-    const { header, data } = new Conversation(task, runtime).request<{ column: WireColumn }>({
+    const { header, data } = new Conversation(task, runtime).request<{
+      column: WireColumn;
+      outputs: string[];
+    }>({
       header: { columns, seed: task.script.draws ? runtime.seed : undefined },
       frame,
       explain: (failure) => explainRows(task, failure),
     });
-    if (!task.result) return tableOf(structOf([]), []);
+    if (!task.result)
+      return tableOf(
+        FILES,
+        header.outputs.map((path) => [runtime.host.files.display(path)]),
+      );
     return tableOf(
       task.result,
       new ColumnReader(data, firstCrs(columns)).read(task.result, header.column) as Value[][],
@@ -49,7 +58,7 @@ const ALL_ROWS = defineOperation<RowsTask>({
   },
 });
 
-/** The table that a script's `function(rows)` makes of a whole relation. With no `result` it has no attributes. */
+/** The table that a script's `function(rows)` makes of a whole relation. With no `result`, the files it made. */
 export function pythonTable(call: Call, source: Source, input: Relation, result?: StructType): Expr {
   const { environment } = call;
   const row = rowType(input);
@@ -65,12 +74,7 @@ export function pythonTable(call: Call, source: Source, input: Relation, result?
     row,
     result,
   };
-  return call.operation(
-    ALL_ROWS,
-    { kind: 'relation', row: result ?? structOf([]) },
-    [relationExpr(input)],
-    task,
-  );
+  return call.operation(ALL_ROWS, { kind: 'relation', row: result ?? FILES }, [relationExpr(input)], task);
 }
 
 const POST_PROCESS = defineOperation<{ readonly task: ScriptTask; readonly argument: object }>({

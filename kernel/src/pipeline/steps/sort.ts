@@ -1,4 +1,5 @@
 import { LaharError } from '../../protocol/errors.ts';
+import { didYouMean } from '../../protocol/suggest.ts';
 import { membersOf } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { parameters } from '../../types/declaration.ts';
@@ -36,17 +37,22 @@ export const SORT: StepDeclaration = {
     const { call, input } = step;
     const given = listedArgument(call, 'by');
     const descending = directions(call, given.length);
-    const keys = given.flatMap(({ syntax, value }, index) => {
+    const attributes = new Map(membersOf(input.row));
+    const keys = given.flatMap(({ syntax, value: written }, index) => {
       const { span } = syntax;
+      // Published models name the attribute in quotes.
+      const value = syntax.kind === 'text' ? attributes.get(syntax.value) : written;
+      if (!value) {
+        const hint = didYouMean(
+          syntax.kind === 'text' ? syntax.value : '',
+          attributes.keys(),
+          'The attributes are',
+        );
+        throw new LaharError('type', 'This text names no attribute, so it sorts nothing.', { span, hint });
+      }
       if (!isOrdered(value.type))
         throw new LaharError('type', `Rows cannot be sorted by ${typeText(value.type)}.`, { span });
-      if (syntax.kind === 'text') {
-        const hint = `To sort by an attribute, leave out the quotes: ${syntax.value}.`;
-        throw new LaharError('type', 'This is the same text for every row, so it sorts nothing.', {
-          span,
-          hint,
-        });
-      }
+
       return columnsOf(value).map((key) => ({ key, descending: descending[index] }));
     });
     const order = { keys: keys.map(({ key }) => key), descending: keys.map((key) => key.descending) };

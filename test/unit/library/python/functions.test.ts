@@ -191,6 +191,26 @@ describe('a %%python cell', () => {
     );
   });
 
+  test.each([
+    ["return row['n'] + row.get('m', 10)", [11, 12, 13]],
+    ["return row['inner']['n']", [1, 2, 3]],
+    ["kept.append(row['inner']); return kept[0]['n']", [1, 1, 1]],
+    ["kept.append(row); return kept[0]['n']", [1, 1, 1]],
+    ["kept.append(lambda: row['n']); return kept[0]()", [1, 1, 1]],
+    ["kept.append(locals()); return kept[0]['row']['n']", [1, 1, 1]],
+    ["row['m'] = row.get('m', 0) + 1; return row['m']", [1, 1, 1]],
+    ['return len(row)', [2, 2, 2]],
+  ])('sharing one dict between rows never shows: %s', async (body, expected) => {
+    const setting = withCells([`kept = []\ndef f(row):\n    ${body}`]);
+    const rows = await rowsOf(`${THREE} -> select({f({n, inner: {n}}) as result})`, setting);
+    expect(rows.map(({ result }) => result)).toEqual(expected);
+  });
+
+  test('is not handed members that it never reads', async () => {
+    const setting = withCells(["def f(row): return row['n']"]);
+    expect(await evaluate("f({n: 1, unused: bookmark('data/depth.tif')})", setting)).toBe(1);
+  });
+
   test('refuses a value that Python cannot take', async () => {
     const problem = await problemOf(
       evaluate("f(bookmark('data/depth.tif'))", withCells(['def f(x): return 1'])),

@@ -95,9 +95,9 @@ def function(wall, depth):
     expect(warnings).toContain("f.py, line 4: '/' on two integers drops the fraction, as it does in Jython.");
   });
 
-  test('may use the print statement and xrange', async () => {
+  test('may use the print statement and xrange, and mix tabs with spaces', async () => {
     let printed = '';
-    const text = "def function(n):\n    if n: print 'n is', n  # debugging\n    return len(xrange(n))";
+    const text = "def function(n):\n        if n: print 'n is', n  # debugging\n\treturn len(xrange(n))";
     const setting = withDeclaration(declared(text, { n: 'integer' }, 'integer'), {
       print: (more) => (printed += more),
     });

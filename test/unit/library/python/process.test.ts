@@ -127,7 +127,9 @@ describe('the python step', () => {
     const directory = folderWith({
       's.py': "def function(rows):\n    open(model_output('n.txt'), 'w').write(str(len(rows)))",
     });
-    expect(await rowsOf("input(value: {a: 1}) -> python('s.py')", { directory })).toEqual([]);
+    expect(await rowsOf("input(value: {a: 1}) -> python('s.py')", { directory })).toEqual([
+      { file: expect.stringMatching(/n\.txt$/) as string },
+    ]);
     expect(readFileSync(join(directory, 'output', 'n.txt'), 'utf8')).toBe('1');
   });
 });
