@@ -1,4 +1,10 @@
-import { BasicKeyHandler, BasicMouseHandler, BasicSelectionModel, DataGrid } from '@lumino/datagrid';
+import {
+  BasicKeyHandler,
+  BasicMouseHandler,
+  BasicSelectionModel,
+  DataGrid,
+  RendererMap,
+} from '@lumino/datagrid';
 import { MessageLoop } from '@lumino/messaging';
 import { Widget } from '@lumino/widgets';
 import {
@@ -93,7 +99,7 @@ export class Grid extends Widget {
     this._owner = owner;
     this._painter = new CellPainter(this.model, () => owner.query());
     this._grid = new DataGrid({
-      defaultRenderer: this._painter,
+      cellRenderers: new RendererMap({}, this._painter),
       style: this._painter.gridStyle(),
       defaultSizes: {
         rowHeight: ROW_HEIGHT,
