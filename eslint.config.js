@@ -6,7 +6,7 @@ import { layersRule } from './scripts/lint/layers.ts';
 const SOURCE = ['kernel/src/**/*.ts', 'labextension/src/**/*.ts'];
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '**/lib/', '**/output/', '**/.venv*/']),
+  globalIgnores(['**/dist/', '**/lib/', '**/output/', '**/.venv*/', '.bench/']),
   js.configs.recommended,
   tseslint.configs.strict,
   {

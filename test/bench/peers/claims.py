@@ -13,7 +13,8 @@ def make(rows: int) -> None:
     import duckdb
 
     duckdb.sql("""
-        copy (select 'class-' || i as kind, 'sector ' || i % 8 as sector, 0.05 + i / 100 as rate from range(40) t(i))
+        copy (select 'class-' || i as kind, 'sector ' || i % 8 as sector, 0.05 + i / 100 as rate
+              from range(40) t(i))
         to 'rates.csv'""")
     duckdb.sql(f"""
         copy (select i as id, hash(i, 1) % 5000 as event, 'class-' || hash(i, 2) % 40 as class,
