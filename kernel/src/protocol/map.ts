@@ -119,7 +119,7 @@ export interface Inspection {
 }
 
 export const DEFAULT_POINT_SIZE = 8;
-export const DEFAULT_LINE_SIZE = 2;
+export const DEFAULT_LINE_SIZE = 1.5;
 
 export function boxesMeet(a: Box, b: Box): boolean {
   return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];

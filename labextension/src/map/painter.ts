@@ -57,6 +57,11 @@ export function paintCells(context: CanvasRenderingContext2D, layer: CellsLayer,
   context.drawImage(image, ...rectangle);
 }
 
+/** A part's longer side, in pixels. */
+function extentOf({ spots }: Parts, part: number, { pixel }: Camera): number {
+  return (2 * Math.max(spots[part * 4 + 2], spots[part * 4 + 3])) / pixel;
+}
+
 interface InView {
   readonly paths: number[];
   readonly points: number[];
@@ -77,7 +82,7 @@ function partsInView(parts: Parts, camera: Camera, margin: number): InView {
     ))
       continue;
     if (geometry.partKinds[part] === PartKind.point) points.push(part);
-    else if (Math.max(spots[at + 2], spots[at + 3]) * 2 < DOT_PIXELS * pixel) dots.push(part);
+    else if (extentOf(parts, part, camera) < DOT_PIXELS) dots.push(part);
     else {
       paths.push(part);
       corners += parts.firstPoint(part + 1) - parts.firstPoint(part);
@@ -86,6 +91,7 @@ function partsInView(parts: Parts, camera: Camera, margin: number): InView {
   return { paths, points, dots, corners };
 }
 
+/** Squares of `size` pixels, or with 0 each as large as its part. */
 function dotsOf(
   chosen: readonly number[],
   size: number,
@@ -96,10 +102,10 @@ function dotsOf(
   const ratio = devicePixelRatio;
   const [width, height] = [camera.width, camera.height].map((length) => Math.ceil(length * ratio));
   const [left, top] = parts.originOn(camera);
-  const side = Math.max(1, Math.round(size * ratio));
   const colours = packedColours(layer.palette);
   return withPixels(width, height, (pixels) => {
     for (const part of chosen) {
+      const side = Math.ceil(ratio * (size || extentOf(parts, part, camera))) || 1;
       const x = Math.round((left + parts.spots[part * 4] / camera.pixel) * ratio - side / 2);
       const y = Math.round((top - parts.spots[part * 4 + 1] / camera.pixel) * ratio - side / 2);
       const colour = colours[layer.shades[parts.owners[part]]];
@@ -132,10 +138,7 @@ function pathsOf(
       context.fillStyle = style;
       context.fill('evenodd');
     }
-    const extent =
-      kind === PartKind.point
-        ? (size ?? DEFAULT_POINT_SIZE)
-        : (2 * Math.max(parts.spots[part * 4 + 2], parts.spots[part * 4 + 3])) / camera.pixel;
+    const extent = kind === PartKind.point ? (size ?? DEFAULT_POINT_SIZE) : extentOf(parts, part, camera);
     if (kind !== PartKind.line && extent < OUTLINED_PIXELS) continue;
     context.strokeStyle = kind === PartKind.line ? style : edge;
     context.lineWidth = kind === PartKind.line ? (size ?? DEFAULT_LINE_SIZE) : 0.75;
@@ -158,8 +161,7 @@ export function paintShapes(
   const isReady = !isHeavy || (!!webGl && !webGl.isLost);
   if (isHeavy && isReady && webGl) show(webGl.paint(parts, layer, camera));
   else if (!isHeavy && paths.length > 0) show(pathsOf(paths, parts, layer, camera));
-  if (dots.length > 0)
-    show(dotsOf(dots, dots.length > MOST_CIRCLES * 4 ? 1 : DOT_PIXELS, parts, layer, camera));
+  if (dots.length > 0) show(dotsOf(dots, 0, parts, layer, camera));
   if (points.length > MOST_CIRCLES) show(dotsOf(points, layer.size ?? DOT_PIXELS, parts, layer, camera));
   else if (points.length > 0) show(pathsOf(points, parts, layer, camera));
   return isReady;

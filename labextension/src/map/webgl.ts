@@ -75,6 +75,8 @@ export class WebGlPainter {
         new SolidPolygonLayer<number>({
           id: 'polygons',
           data: polygons,
+          // The rings are closed already, and their direction does not matter on a flat map.
+          _normalize: false,
           positionFormat: 'XY',
           getPolygon: (part) => ({ positions: pointsOf(part), holeIndices: holesOf(part) }),
           getFillColor: colourOf,
@@ -88,7 +90,7 @@ export class WebGlPainter {
           getPath: pointsOf,
           getColor: colourOf,
           widthUnits: 'pixels',
-          widthScale: (layer.size ?? DEFAULT_LINE_SIZE / 2) * ratio,
+          widthScale: (layer.size ?? DEFAULT_LINE_SIZE) * ratio,
           updateTriggers: { getColor: recolour },
         }),
     ]);

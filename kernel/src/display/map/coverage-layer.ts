@@ -76,6 +76,21 @@ interface Samples {
   readonly values: Float64Array;
 }
 
+/** The box round the samples that have a value. A hazard often fills only a corner of its grid. */
+function filledPart({ box, columns, rows, values }: Samples): Box | undefined {
+  let [left, top, right, bottom] = [columns, rows, 0, 0];
+  for (let cell = 0; cell < values.length; cell++) {
+    if (Number.isNaN(values[cell])) continue;
+    left = Math.min(left, cell % columns);
+    right = Math.max(right, (cell % columns) + 1);
+    top = Math.min(top, Math.floor(cell / columns));
+    bottom = Math.floor(cell / columns) + 1;
+  }
+  const x = (column: number): number => box[0] + (column / columns) * (box[2] - box[0]);
+  const y = (row: number): number => box[3] - (row / rows) * (box[3] - box[1]);
+  return right > left ? [x(left), y(bottom), x(right), y(top)] : undefined;
+}
+
 /** A coverage as the value at the centre of each pixel. */
 class CoverageLayer implements PlacedLayer {
   readonly bounds: Box | undefined;
@@ -90,7 +105,6 @@ class CoverageLayer implements PlacedLayer {
   constructor(content: Content) {
     const { spec, bounds, memo, plane } = content;
     this.content = content;
-    this.bounds = bounds;
     this.summary = `${spec.name}: a coverage`;
     this.fields = sampleFields((spec.source.type as Type & { kind: 'coverage' }).item);
     this.field = this.fields.find(({ name }) => name === spec.by?.name) ?? this.fields.at(0);
@@ -102,6 +116,7 @@ class CoverageLayer implements PlacedLayer {
       known?.overview ??
       this.sample(box, Math.sqrt(((box[2] - box[0]) * (box[3] - box[1])) / OVERVIEW_SAMPLES));
     memo.set(key, { overview: this.overview, codes: this.codes });
+    this.bounds = filledPart(this.overview) ?? bounds;
     const isNumber = this.field && isNumeric(this.field.type);
     const measure: Measure = {
       values: this.overview.values,
@@ -113,8 +128,8 @@ class CoverageLayer implements PlacedLayer {
   }
 
   frame(window: MapWindow | undefined): MapLayer {
-    const { spec } = this.content;
-    const seen = window && this.bounds && overlapOf(window.box, this.bounds);
+    const { spec, bounds } = this.content;
+    const seen = window && bounds && overlapOf(window.box, bounds);
     const pixel = window ? (window.box[2] - window.box[0]) / window.width : 0;
     const coarsening = window ? Math.max(1, Math.sqrt((window.width * window.height) / MOST_SAMPLES)) : 1;
     const { values, ...grid } = seen ? this.sample(seen, pixel * coarsening) : this.overview;
@@ -159,7 +174,7 @@ class CoverageLayer implements PlacedLayer {
       (length) => Math.min(4096, Math.ceil(length / pixel)) || 1,
     );
     const values = new Float64Array(columns * rows).fill(NaN);
-    if (!this.bounds) return { box, columns, rows, values };
+    if (!this.content.bounds) return { box, columns, rows, values };
     this.content.lend((sampler, poll) => {
       const route = new Route(this.content.plane.crs, sampler);
       const place = new Float64Array(2);

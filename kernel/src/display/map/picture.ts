@@ -21,7 +21,7 @@ export interface Picture {
 
 const [MOST_WIDTH, MOST_HEIGHT] = [900, 600];
 /** A notebook holds each picture twice, and a busy one is made smaller until it fits in this. */
-const MOST_BYTES = 100_000;
+const MOST_BYTES = 48_000;
 /** A polygon with a side this long gets an edge, which parts it from its neighbours. */
 const OUTLINED_PIXELS = 24;
 
@@ -134,8 +134,11 @@ function paint(layers: readonly MapLayer[], box: Box, width: number, height: num
     if (layer.kind === 'cells') sheet.drawCells(layer);
     else if (layer.geometry) sheet.drawShapes(layer, layer.geometry);
     const { palette, opacity } = layer;
+    // A ramp in 32 steps looks the same, and compresses far better.
+    const coarsening = layer.legend.ramp ? 7 : 0;
     for (let pixel = 0, at = 0; pixel < sheet.shades.length; pixel++, at += 4) {
-      const shade = sheet.shades[pixel];
+      const exact = sheet.shades[pixel];
+      const shade = exact >= Shade.first ? exact | coarsening : exact;
       if (shade === Shade.hidden) continue;
       const below = (data[at + 3] / 255) * (1 - opacity);
       const light = sheet.edges[pixel] ? 0.6 : 1;

@@ -42,6 +42,8 @@ export class BandReader {
   private readonly context: FormatContext;
   /** What the cells of a segment that was never written hold. */
   private readonly absent: number;
+  /** Holds the bytes last read, so that sampling a large raster makes little garbage. */
+  private input = new Uint8Array(0);
   private readonly longSegments = new Map<number, LongSegment>();
 
   constructor(band: StoredBand, absent: number, context: FormatContext) {
@@ -69,8 +71,11 @@ export class BandReader {
     const { band } = this;
     const size = band.byteCounts[segment];
     if (size === 0) return void target.fill(this.absent);
-    const read = (offset: number, length: number): Uint8Array =>
-      file.read(band.offsets[segment] + offset, Math.min(length, size - offset));
+    const read = (offset: number, length: number): Uint8Array => {
+      const wanted = Math.max(0, Math.min(length, size - offset));
+      if (wanted > this.input.length) this.input = new Uint8Array(Math.min(wanted * 2, wanted + PART_BYTES));
+      return file.read(band.offsets[segment] + offset, wanted, this.input);
+    };
     if (band.compression === 'lerc') return this.decodeLerc(read(0, size), skipped, target);
     if (band.compression === 'jpeg') return this.decodeJpeg(read(0, size), skipped, target);
 
