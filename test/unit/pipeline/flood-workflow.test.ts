@@ -124,6 +124,25 @@ describe('building the model', () => {
   });
 });
 
+it.each([1, 2])('groups by an event that holds a coverage, on %i threads', async (threads) => {
+  const events = [
+    "input('data/suburbs.gpkg') -> group(by: name, select: {event: {name, coverage: to_coverage(*)}})",
+    "input(value: {file: ['data/depth.tif', 'data/elevation.tif']}) -> unnest(file) -> select({event: {coverage: bookmark(file, {}, 'coverage(floating)')}})",
+  ];
+  const counts = [];
+  for (const chain of events) {
+    const pipeline = `${INPUT} -> join(on: true, rhs: <- ${chain})
+      -> group(by: event, select: {count(sample_centroid(exposure, event.coverage)) as hits}) -> sort(hits) as hits`;
+    counts.push(
+      (await outputsIn(NOTEBOOKS, 'pipeline', 'eval', pipeline, '--threads', String(threads)))['hits.csv']
+        .slice(1)
+        .map(Number),
+    );
+  }
+  const byRegion = Object.values(BUILDINGS_AND_WET_BY_REGION).map(([all]) => all);
+  expect(counts).toEqual([byRegion.sort((a, b) => a - b), [WET, BUILDINGS]]);
+});
+
 describe('joining a table', () => {
   const table = { 'frames.csv': 'frame,median\ntimber,1.5\nmasonry,2.25\n,9\n' };
   const joined = (settings = ''): string =>
