@@ -5,6 +5,8 @@ import type { CellEvent, NotebookDriver, SessionEvent } from '../../kernel/src/p
 import { formatProblem } from '../../kernel/src/protocol/format-problem.ts';
 import type { ClientMessage, KernelMessage, OutputStatus } from '../../kernel/src/protocol/messages.ts';
 import { type MimeBundle, storedOutputOf } from '../../kernel/src/protocol/mime.ts';
+import { createDriver } from '../../kernel/src/session/driver.ts';
+import type { SessionOptions } from '../../kernel/src/session/session.ts';
 import { rewriteCalls } from '../../kernel/src/syntax/rewrite.ts';
 import { NOTEBOOKS } from './evaluate.ts';
 
@@ -29,6 +31,9 @@ export interface TestCell {
   error?: string;
 }
 
+/** With a `workspace` of its own, the session uses that instead of making one. */
+type KernelOptions = Partial<NodeDriverOptions & SessionOptions>;
+
 type WithoutId<Message> = Message extends unknown ? Omit<Message, 'id'> : never;
 
 /** A session with no Jupyter around it. */
@@ -38,9 +43,9 @@ export class TestKernel {
   readonly events: SessionEvent[] = [];
   readonly listeners = new Map<string, (messages: KernelMessage[]) => void>();
   driver: NotebookDriver;
-  private readonly options: Partial<NodeDriverOptions>;
+  private readonly options: KernelOptions;
 
-  constructor(options: Partial<NodeDriverOptions> = {}) {
+  constructor(options: KernelOptions = {}) {
     this.options = options;
     this.driver = this.start();
     onTestFinished(() => this.driver.dispose());
@@ -74,14 +79,16 @@ export class TestKernel {
       else if (event.entry === null) this.journal.delete(event.key);
       else this.journal.set(event.key, structuredClone(event.entry));
     };
-    return createNodeDriver({
+    const options = {
       directory: NOTEBOOKS,
       threads: 1,
       ...this.options,
       interrupt: this.interrupt,
       journal,
       emit,
-    });
+    };
+    const { workspace } = options;
+    return workspace ? createDriver({ ...options, workspace }) : createNodeDriver(options);
   }
 }
 
@@ -104,7 +111,7 @@ export class TestNotebook {
   }
 
   /** Opens a notebook and runs it all. Any cell's error is thrown. */
-  static async ran(sources: readonly string[], options?: Partial<NodeDriverOptions>): Promise<TestNotebook> {
+  static async ran(sources: readonly string[], options?: KernelOptions): Promise<TestNotebook> {
     const notebook = new TestNotebook(sources, new TestKernel(options));
     await notebook.connect();
     for (const index of sources.keys()) {

@@ -158,15 +158,26 @@ export class Engine {
   private newRun(): Run {
     const { job, shared } = this;
     const { runtime, cache, unkept, expected, moving, options } = shared;
-    return new Run({
+    let due = performance.now() + PROGRESS_AFTER_MS;
+    // Progress rides on the poll for an interrupt, so it also shows in the middle of one long morsel.
+    const cancelled = (): boolean => {
+      if (job.onProgress && run.tasks.length > 0 && performance.now() >= due) {
+        due = performance.now() + PROGRESS_EVERY_MS;
+        const lines = run.tasks.flatMap((task) => task.progress());
+        job.onProgress([...new Map(lines.map((line) => [line.label, line])).values()]);
+      }
+      return job.cancelled?.() ?? false;
+    };
+    const run: Run = new Run({
       ...{ runtime, cache, unkept, expected, moving },
       seed: this.seed,
       shareColumns: options.host.sharedMemory && options.executor !== undefined,
-      cancelled: () => job.cancelled?.() ?? false,
+      cancelled,
       print: (text) => job.print?.(text),
       collect: (relation) => {
         const nested = this.withJob({
           cancelled: job.cancelled,
+          onProgress: job.onProgress,
           warn: runtime.warn,
           print: runtime.print,
           onFile: runtime.noteFile,
@@ -174,18 +185,12 @@ export class Engine {
         return nested.requestNow((planner) => planner.table(relation));
       },
     });
+    return run;
   }
 
   private async request<T>(plan: (planner: Planner) => Planning<T>): Promise<T> {
     const run = this.newRun();
-    const { onProgress } = this.job;
-    let due = performance.now() + PROGRESS_AFTER_MS;
-    const onTick = (): void => {
-      if (!onProgress || performance.now() < due) return;
-      due = performance.now() + PROGRESS_EVERY_MS;
-      const lines = new Map(run.tasks.flatMap((task) => task.progress()).map((line) => [line.label, line]));
-      onProgress([...lines.values()]);
-    };
+    const onTick = (): void => void run.cancelled();
     try {
       return await schedule(plan(new Planner(run)), run, { executor: this.shared.options.executor, onTick });
     } finally {

@@ -20,6 +20,7 @@ export type CellEvent =
 export type SessionEvent =
   | Extract<CellEvent, { kind: 'update' }>
   | { readonly kind: 'comm'; readonly commId: string; readonly packet: Packet }
+  /** The session has forgotten the comm, and has told its page so. */
   | { readonly kind: 'comm-close'; readonly commId: string }
   /** The host keeps the newest entry of each key, and forgets a key whose entry is null. */
   | { readonly kind: 'journal'; readonly key: string; readonly entry: Json };
@@ -71,7 +72,7 @@ export interface DriverOptions {
   readonly interrupt?: Int32Array;
   /** Expressions that replace the `let` bindings and controls of these names, as `-p` gives them. */
   readonly overrides?: Readonly<Record<string, string>>;
-  /** The journal of a driver that had to be replaced. Its comms stay open. */
+  /** The journal of a driver that had to be replaced. Its pages are told to open new comms. */
   readonly journal?: Journal;
   emit(event: SessionEvent): void;
 }

@@ -38,6 +38,7 @@ export interface CallAddress {
 
 export interface ArgumentEdit {
   readonly name: string;
+  readonly aliases?: readonly string[];
   /** Where the argument stands when it is given without its name. */
   readonly position?: number;
   /** Source text, or null to remove the argument. */
@@ -96,6 +97,8 @@ export type KernelMessage =
       readonly calls: readonly CallEdit[];
       readonly own: boolean;
     }
+  /** The kernel has forgotten this comm. A page that is still there opens another. */
+  | { readonly type: 'reopen' }
   /** Tells an animator to play. */
   | { readonly type: 'start'; readonly output: string }
   /** Answers the message with this `id`, after every frame that it caused. */

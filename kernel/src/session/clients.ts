@@ -53,6 +53,7 @@ export class Clients {
   /** A page that is still there answers by opening a new comm. */
   close(commId: string): void {
     this.forget(commId);
+    this.emit({ kind: 'comm', commId, packet: toPacket({ messages: [{ type: 'reopen' }] }) });
     this.emit({ kind: 'comm-close', commId });
   }
 

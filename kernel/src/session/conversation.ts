@@ -46,7 +46,7 @@ async function act(session: Session, client: Client, message: ClientMessage | Ma
       const started = await session.retrying(false, () =>
         moves.move(output, message.value, message.commit, client),
       );
-      await session.refresh(!message.commit);
+      await session.refresh(!message.commit, { isMove: true });
       return session.start(started, client);
     }
     case 'reset': {
@@ -101,8 +101,7 @@ async function attach(
   if (!output) return void client.outbox.push({ type: 'status', output: id, status: { state: 'detached' } });
   client.attached.add(id);
   const isPresent = output.status.state !== 'detached';
-  const wasMoving =
-    isPresent && (await session.retrying(false, () => session.moves.finishGesture(output, client)));
+  const wasMoving = isPresent && (await session.retrying(false, () => session.moves.abandon(output, client)));
   if (wasMoving || (isPresent && !output.isRendered)) await session.refresh();
   const frame = output.frame();
   const isSent = client.outbox.some((message) => message.type === 'frame' && message.output === id);

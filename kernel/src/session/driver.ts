@@ -56,8 +56,7 @@ export function createDriver(options: SessionOptions): NotebookDriver {
 
   function checkFiles(): void {
     if (waiting > 0 || clients.all.length === 0) return;
-    const isGesture = session.program.cells.some(({ moved }) => moved.size > 0);
-    inTurn(() => session.refresh(isGesture)).catch(() => undefined);
+    inTurn(() => session.refresh(session.moves.isInGesture)).catch(() => undefined);
   }
 
   const { journal } = options;

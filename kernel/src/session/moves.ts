@@ -14,11 +14,19 @@ interface Rewrite extends CallEdit {
   readonly cell: Cell;
 }
 
+interface Gesture {
+  readonly cell: Cell;
+  readonly output: Output;
+  readonly from?: Client;
+}
+
 /** Turns what is done to controls into their state in mid-gesture, or else into their cells' text. */
 export class Moves {
   private readonly session: Session;
   /** The other calls that a menu of presets has set, which its Reset sets back. */
   private readonly presetTargets = new WeakMap<Output, Rewrite[]>();
+  /** By the id of the control whose state they hold. */
+  private readonly gestures = new Map<string, Gesture>();
 
   constructor(session: Session) {
     this.session = session;
@@ -37,6 +45,7 @@ export class Moves {
     }
     if (!commit && !control.preset) {
       cell.moved.set(id, state);
+      this.gestures.set(id, { cell, output, from });
       return [];
     }
     const { edits = [], starts = [] } = control.preset?.(state) ?? {};
@@ -69,15 +78,38 @@ export class Moves {
     return rewrites.length > 0;
   }
 
-  /** Ends a gesture whose widget has gone, as when the page is reloaded in mid-play. Gives whether there was one. */
-  finishGesture(output: Output, from: Client): boolean {
-    const own = output.part.lastChecked?.controls.get(output.slot);
-    if (!own) return false;
-    const { id, control, address, part } = this.leaderOf(own);
-    const { cell } = part;
-    if (!cell.moved.has(id)) return false;
-    this.apply([{ cell, call: address, edits: control.write(cell.moved.get(id)) }], from);
-    return true;
+  /** Whether some control is being dragged or played, in a page that is still there. */
+  get isInGesture(): boolean {
+    return [...this.gestures.values()].some((gesture) => !this.isAbandoned(gesture));
+  }
+
+  /** Ends the gestures whose widget has gone, as when a playing animator's cell is deleted or its page closed. */
+  finishAbandoned(): void {
+    for (const [id, gesture] of this.gestures) if (this.isAbandoned(gesture)) this.finish(id);
+  }
+
+  /** A page that draws an output anew, as after moving its cell, has dropped any gesture of the old widget. */
+  abandon(output: Output, client: Client): boolean {
+    const found = [...this.gestures].find(
+      ([, gesture]) => gesture.output === output && gesture.from === client,
+    );
+    if (found) this.finish(found[0]);
+    return found !== undefined;
+  }
+
+  private isAbandoned({ output, from }: Gesture): boolean {
+    return output.status.state === 'detached' || !this.session.clients.all.includes(from as Client);
+  }
+
+  private finish(id: string): void {
+    const placed = this.controls.find((control) => control.id === id);
+    const { cell } = this.gestures.get(id) as Gesture;
+    if (placed?.part.cell === cell && cell.moved.has(id)) {
+      const from = this.session.clients.withCell(cell.id).at(-1);
+      this.apply([{ cell, call: placed.address, edits: placed.control.write(cell.moved.get(id)) }], from);
+    }
+    cell.moved.delete(id);
+    this.gestures.delete(id);
   }
 
   private get controls(): PlacedControl[] {
@@ -165,6 +197,7 @@ export class Moves {
       program.epoch++;
       throw error;
     }
+    for (const id of ids) this.gestures.delete(id);
     for (const [{ id }, group] of byCell) {
       const calls = group.map(({ call, edits }) => ({ call, edits }));
       for (const client of clients.withCell(id)) {

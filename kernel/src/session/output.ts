@@ -35,6 +35,9 @@ export class Output {
   skipped?: { readonly key: string; readonly reason: string };
   /** How long the last computation took, and whether that says anything of the next: a first run also reads files. */
   cost = { milliseconds: 0, isCertain: false };
+  /** The key that it was last found to need, and whether more than a control's move has led there. */
+  wantedKey?: string;
+  isRedefined = false;
   warnings: readonly string[] = [];
   /** What there is to say of a control's last move. */
   remarks: readonly string[] = [];

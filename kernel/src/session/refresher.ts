@@ -7,7 +7,7 @@ import type { Showing } from './statements.ts';
 import { settledStatus } from './status.ts';
 
 /** An output that takes longer than this waits to be asked. */
-export const SLOW_MS = 2000;
+const SLOW_MS = 2000;
 /** Outputs that are quicker than this are not marked pending first, which would only cost a message. */
 const QUICK_MS = 40;
 const INTERRUPTED = 'Its refresh was interrupted.';
@@ -18,15 +18,20 @@ interface Due {
 }
 
 export interface RefreshOptions {
+  /** Whether it follows the move of a control. */
+  readonly isMove?: boolean;
   /** An output to compute, however long that takes. */
   readonly forced?: Output;
   /** Takes what the outputs show to be current without computing it, as after the session was built again. */
   readonly trusted?: ReadonlySet<Output>;
 }
 
-function slowReason(milliseconds: number): string {
-  const time = Number.isFinite(milliseconds) ? `${(milliseconds / 1000).toFixed(1)} s` : 'long';
-  return `Its inputs have changed, and it took ${time} to compute last time.`;
+function uncheckedStatus(problem: Problem | undefined): OutputStatus {
+  if (problem?.kind === 'interrupt') return { state: 'stale', reason: INTERRUPTED, refreshable: true };
+  return {
+    state: 'error',
+    message: problem ? formatProblem(problem) : 'The cell no longer shows this. Run it again.',
+  };
 }
 
 /** Brings the outputs up to date, and tells the clients. */
@@ -40,13 +45,12 @@ export class Refresher {
   }
 
   /** Computes each output whose key has changed, once and from the top down. The last messages are left unsent. */
-  async refresh({ forced, trusted }: RefreshOptions = {}): Promise<void> {
+  async refresh(options: RefreshOptions = {}): Promise<void> {
+    const { forced } = options;
     const { program, clients } = this.session;
     await this.session.retrying(forced !== undefined, async () => {
       const outputs = program.cells.flatMap((cell) => cell.outputs);
-      const due = outputs.flatMap(
-        (output) => this.assess(output, output === forced, trusted?.has(output)) ?? [],
-      );
+      const due = outputs.flatMap((output) => this.assess(output, options) ?? []);
       // What a slow output leaves undone falls to the next one that shares its steps.
       const isDoubtful = outputs.some(({ status }) => status.state === 'stale' && status.refreshable);
       const isQuick = due.reduce((total, { output }) => total + output.cost.milliseconds, 0) < QUICK_MS;
@@ -85,32 +89,28 @@ export class Refresher {
   }
 
   /** Settles the status of an output that need not or must not be computed now. */
-  private assess(output: Output, isForced: boolean, isTrusted = false): Due | undefined {
+  private assess(output: Output, { forced, trusted, isMove }: RefreshOptions): Due | undefined {
     const { problem, shown, controls } = output.part.update();
-    const showing = problem && !controls.has(output.slot) ? undefined : shown.get(output.slot);
-    let status: OutputStatus;
-    if (!showing) {
-      const message = problem ? formatProblem(problem) : 'The cell no longer shows this. Run it again.';
-      status =
-        problem?.kind === 'interrupt'
-          ? { state: 'stale', reason: INTERRUPTED, refreshable: true }
-          : { state: 'error', message };
-    } else {
-      if (isTrusted) output.key = showing.key;
-      const isNeeded =
-        !output.isRendered && output.failure === undefined && this.session.clients.isWatched(output.id);
-      const isCurrent = showing.key === output.key && !output.files?.hasChanged && !isNeeded;
-      const { skipped, cost } = output;
-      const isSlow = cost.isCertain && cost.milliseconds > this.slowMs && showing.view.kind !== 'control';
-      const slow = isSlow ? slowReason(cost.milliseconds) : undefined;
-      const reason = skipped?.key === showing.key ? skipped.reason : slow;
-      if (!isCurrent && (isForced || reason === undefined)) return { output, showing };
-      status = isCurrent
-        ? this.statusOf(output)
-        : { state: 'stale', reason: reason as string, refreshable: true };
-    }
-    this.setStatus(output, status);
-    return undefined;
+    const isControl = controls.has(output.slot);
+    const showing = problem && !isControl ? undefined : shown.get(output.slot);
+    if (!showing) return void this.setStatus(output, uncheckedStatus(problem));
+    if (trusted?.has(output)) output.key = showing.key;
+    const { isRendered, failure, key, files, id } = output;
+    const isMissing = !isRendered && failure === undefined && this.session.clients.isWatched(id);
+    if (showing.key === key && !files?.hasChanged && !isMissing)
+      return void this.setStatus(output, this.statusOf(output));
+    if (!isMove && showing.key !== output.wantedKey) output.isRedefined = true;
+    output.wantedKey = showing.key;
+    const reason = output === forced || isControl ? undefined : this.reasonToWait(output, showing);
+    if (reason === undefined) return { output, showing };
+    return void this.setStatus(output, { state: 'stale', reason, refreshable: true });
+  }
+
+  private reasonToWait({ skipped, cost }: Output, { key, writesFiles }: Showing): string | undefined {
+    if (writesFiles) return 'Its inputs have changed, and computing it writes files.';
+    if (skipped?.key === key) return skipped.reason;
+    if (!cost.isCertain || cost.milliseconds <= this.slowMs) return undefined;
+    return `Its inputs have changed, and it takes over ${this.slowMs / 1000} s to compute.`;
   }
 
   private async compute(output: Output, showing: Showing, hasLimit: boolean): Promise<void> {
@@ -130,19 +130,17 @@ export class Refresher {
       output.key = showing.key;
       return this.fail(output, problem);
     }
-    output.cost = { milliseconds: performance.now() - started, isCertain: true };
+    output.cost = { milliseconds: performance.now() - started, isCertain: !output.isRedefined };
+    output.isRedefined = false;
     clients.tellWatchers(output.frame() as NonNullable<ReturnType<Output['frame']>>);
     this.setStatus(output, this.statusOf(output));
   }
 
-  private skip(output: Output, { key }: Showing, elapsed: number): void {
-    const wasSlow = elapsed > this.slowMs;
-    if (wasSlow) output.cost = { milliseconds: Math.max(elapsed, output.cost.milliseconds), isCertain: true };
-    const reason = this.session.activity.isInterrupted
-      ? INTERRUPTED
-      : `Its inputs have changed, and it takes over ${this.slowMs / 1000} s to compute.`;
-    output.skipped = { key, reason };
-    this.setStatus(output, { state: 'stale', reason, refreshable: true });
+  private skip(output: Output, showing: Showing, elapsed: number): void {
+    if (elapsed > this.slowMs) output.cost = { milliseconds: elapsed, isCertain: true };
+    const slow = this.session.activity.isInterrupted ? undefined : this.reasonToWait(output, showing);
+    output.skipped = { key: showing.key, reason: slow ?? INTERRUPTED };
+    this.setStatus(output, { state: 'stale', reason: output.skipped.reason, refreshable: true });
   }
 
   private fail(output: Output, problem: Problem): void {

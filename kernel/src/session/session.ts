@@ -77,6 +77,7 @@ export class Session {
 
   /** Refreshes the outputs. Unless a gesture is under way, the notebook's stored copies follow. */
   async refresh(isGesture = false, options?: RefreshOptions): Promise<void> {
+    if (!isGesture) await this.retrying(false, () => this.moves.finishAbandoned());
     await this.refresher.refresh(options);
     if (isGesture) return;
     await this.refresher.store();

@@ -18,6 +18,8 @@ export interface Showing {
   /** The offset in the cell by which outputs are put in order. */
   readonly at: number;
   readonly save?: Save;
+  /** Computing it writes files, which no move of a control may do. */
+  readonly writesFiles?: boolean;
 }
 
 /** `name` is one by which other cells can read the value. */
@@ -92,6 +94,7 @@ export class StatementsCheck {
         shown.set(`save ${position} ${index}`, {
           ...showingOf(relationExpr(save.relation), at, name),
           save: save.listsFiles ? undefined : save,
+          writesFiles: save.listsFiles,
         });
       }
       if (ends.includes(node)) shown.set(`end ${position}`, showingOf(this.stepValue(node), at, name));

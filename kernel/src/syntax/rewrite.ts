@@ -25,6 +25,8 @@ interface WrittenCall {
 }
 
 const ATOMS = new Set(['integer', 'floating', 'text', 'true', 'false']);
+/** What a new statement can start with. Anything else on the next line goes on with this one. */
+const STARTERS = new Set([...ATOMS, 'name', 'quoted-name', 'parameter', '(', '[', '{', '-']);
 const isName = (token?: LaharToken): boolean => token?.kind === 'name' || token?.kind === 'quoted-name';
 const endOf = (argument: WrittenArgument): number => argument.value[argument.value.length - 1].to;
 
@@ -70,11 +72,8 @@ function letLiteral(
   for (let depth = bracketStep(tokens[end++]); depth > 0 && end < tokens.length;)
     depth += bracketStep(tokens[end++]);
   const value = tokens.slice(first, end);
-  const next = tokens[end];
-  const ends =
-    !next ||
-    (text.slice(tokens[end - 1].to, next.from).includes('\n') &&
-      !/^[^\w"'$([{-]|^->/.test(text.slice(next.from, next.to)));
+  const next: LaharToken | undefined = tokens[end];
+  const ends = !next || (text.slice(tokens[end - 1].to, next.from).includes('\n') && STARTERS.has(next.kind));
   return ends && isLiteral(value)
     ? { list: [{ from: value[0].from, value }], start: value[0].from }
     : undefined;
@@ -120,9 +119,9 @@ function argumentsAt(text: string, address: CallAddress): ReturnType<WrittenCall
 
 function findArgument(
   list: readonly WrittenArgument[],
-  { name, position }: Omit<ArgumentEdit, 'literal'>,
+  { name, aliases = [], position }: Omit<ArgumentEdit, 'literal'>,
 ): WrittenArgument | undefined {
-  const keyed = list.find(({ key }) => key === name);
+  const keyed = list.find(({ key }) => key === name || aliases.includes(key as string));
   return (
     keyed ?? (position === undefined ? undefined : list.filter(({ key }) => key === undefined)[position])
   );

@@ -2,7 +2,6 @@ import type { ControlPayload } from '../../../kernel/src/protocol/controls.ts';
 import { OutputWidget, type OutputLink } from '../core/output-widget.ts';
 import { AnimatorView } from './animator.ts';
 import type { ControlView } from './control-view.ts';
-import './controls.css';
 import { DataTableView } from './data-table.ts';
 import { ExamplesView } from './examples.ts';
 import { FormulaView } from './formula.ts';

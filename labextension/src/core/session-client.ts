@@ -4,7 +4,7 @@ import type { Connection, OutputListener } from './connection.ts';
 import { nextFrame } from './dom.ts';
 
 /** The messages that concern the document as a whole rather than one widget. */
-export type DocumentMessage = Extract<KernelMessage, { type: 'store' | 'write' | 'changed' }>;
+export type DocumentMessage = Extract<KernelMessage, { type: 'store' | 'write' | 'changed' | 'reopen' }>;
 
 interface Outcome<T> {
   resolve(value: T): void;

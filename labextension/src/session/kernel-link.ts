@@ -57,19 +57,14 @@ export class KernelLink implements IDisposable {
     // Only the first connection of a page to a kernel may use comms.
     if (!kernel.handleComms) this._spare ??= kernel.clone({ handleComms: true });
     const comm = (this._spare ?? kernel).createComm(COMM_TARGET);
-    let wasAnswered = false;
     comm.onMsg = ({ content, buffers }): void => {
-      wasAnswered = true;
       if (comm === this._comm) this.client.receive(content.data, buffers);
     };
+    // A kernel that closes the comm does not speak this version.
     comm.onClose = (): void => {
       if (comm !== this._comm) return;
-      this._comm = undefined;
+      this._comm = this._kernel = undefined;
       this._drop();
-      // A kernel that closes the comm at once does not speak this version.
-      if (!wasAnswered) this._kernel = undefined;
-      this._tab += '+';
-      queueMicrotask(() => this.open());
     };
     this._comm = comm;
     comm.open();
@@ -89,7 +84,15 @@ export class KernelLink implements IDisposable {
 
   private _handle(message: DocumentMessage): void {
     if (message.type === 'changed') this._changed.emit();
+    else if (message.type === 'reopen') this._reopen();
     else this._document?.handle(message);
+  }
+
+  private _reopen(): void {
+    this._drop();
+    // If this tab has a twin with the same id, the two would otherwise replace each other for ever.
+    this._tab += '+';
+    this.open();
   }
 
   private _followKernel(): void {

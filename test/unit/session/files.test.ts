@@ -1,7 +1,10 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { folderWith } from '../../support/evaluate.ts';
+import { DISPLAY_FUNCTIONS } from '../../../kernel/src/display/index.ts';
+import { createNodeHost } from '../../../kernel/src/hosts/node/host.ts';
+import { Workspace } from '../../../kernel/src/project/workspace.ts';
+import { folderWith, NOTEBOOKS } from '../../support/evaluate.ts';
 import { TestKernel, TestNotebook } from '../../support/notebook.ts';
 
 const TOTAL = 'let total = rows -> group({sum(x) as x})\nto_list(total)';
@@ -123,4 +126,37 @@ test('a warning stands under its output and follows the controls; other clients 
   await notebook.move(notebook.output(0), 1);
   expect(notebook.output(1).status).toEqual({ state: 'live' });
   expect(await new TestKernel().run(cells.join('\n'))).toContain('Warning: too deep\n');
+});
+
+test('a move reads no file again', async () => {
+  const host = createNodeHost();
+  let reads = 0;
+  const counted =
+    <Args extends unknown[], Result>(work: (...args: Args) => Result) =>
+    (...args: Args): Result => {
+      reads++;
+      return work(...args);
+    };
+  const open = host.files.open.bind(host.files);
+  host.openDatabase = counted(host.openDatabase.bind(host));
+  host.files.open = counted((path: string) => {
+    const file = open(path);
+    return { size: file.size, read: counted(file.read.bind(file)), close: () => file.close() };
+  });
+  const workspace = new Workspace({ host, directory: NOTEBOOKS, functions: DISPLAY_FUNCTIONS });
+  const pipeline = `input('data/buildings.shp', name: 'exposure')
+    -> select({*, sample_centroid(exposure, bookmark('data/depth.tif')) as depth,
+      sample_centroid(exposure, to_coverage(bookmark('data/suburbs.gpkg'))).name as suburb})
+    -> group(by: suburb, select: {*, sum(if(depth > 0, depth + $rise, 0.0) * measure(exposure)) as loss}) as losses`;
+  const cells = [
+    'let rise = slider(0, 2, value: 0)',
+    pipeline,
+    "plot(losses, x: 'suburb', y: 'loss', kind: 'bar')",
+  ];
+  const notebook = await TestNotebook.ran(cells, { workspace });
+  expect(reads).toBeGreaterThan(0);
+  reads = 0;
+  await notebook.move(notebook.output(0), 0.5, false);
+  await notebook.move(notebook.output(0), 1);
+  expect([reads, notebook.output(1).frames, notebook.output(2).frames]).toEqual([0, 2, 2]);
 });

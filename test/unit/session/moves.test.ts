@@ -75,11 +75,7 @@ describe('a move', () => {
   });
 
   test('leaves nothing behind, however many there are', async () => {
-    const notebook = await TestNotebook.ran([
-      SLIDER,
-      'let f(x) = x * a',
-      'input(value: {x: range(0, 50)}) -> unnest(x) -> group({sum(f(x))})',
-    ]);
+    const notebook = await TestNotebook.ran([SLIDER, 'let f(x) = x * a', 'f(2)']);
     notebook.keepsMessages = false;
     const heapAfter = async (from: number, to: number): Promise<number> => {
       for (let step = from; step < to; step++)

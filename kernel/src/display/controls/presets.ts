@@ -19,6 +19,8 @@ interface Target {
 
 type Setting = readonly [target: Target, literal: string];
 
+const PLOT_LIMITS = ['x_min', 'x_max', 'y_min', 'y_max'];
+
 function findTarget(call: Call, parameter: string, binding: string, name?: string): Target {
   const { environment } = call;
   const value = environment.binding(binding);
@@ -44,7 +46,14 @@ function findTarget(call: Call, parameter: string, binding: string, name?: strin
     throw call.error(message, parameter, didYouMean(wanted ?? '', known, 'It takes'));
   }
   const position = declared.slice(0, index + 1).some((p) => p.rest) ? undefined : index;
-  return { binding, argument: { name: declared[index].name, position }, type: declared[index].type };
+  const { aliases, type } = declared[index];
+  return { binding, argument: { name: declared[index].name, aliases, position }, type };
+}
+
+/** A plot's own value is its four limits. */
+function isPlot(call: Call, binding: string): boolean {
+  const form = controlHost(call)?.formOf(binding);
+  return typeof form === 'object' && form.callee === 'plot';
 }
 
 function toPreset(settings: readonly Setting[]): Preset {
@@ -73,11 +82,17 @@ function structPreset(call: Call, title: string, preset: Expr): Preset {
     );
   };
   return toPreset(
-    membersOf(preset).flatMap(([binding, value]) =>
-      value.type.kind === 'struct' && controlHost(call)?.formOf(binding) !== 'literal'
-        ? membersOf(value).map(([name, argument]) => setting(binding, name, argument))
-        : [setting(binding, undefined, value)],
-    ),
+    membersOf(preset).flatMap(([binding, value]) => {
+      if (value.type.kind === 'struct' && controlHost(call)?.formOf(binding) !== 'literal') {
+        return membersOf(value).map(([name, argument]) => setting(binding, name, argument));
+      }
+      if (!isPlot(call, binding)) return [setting(binding, undefined, value)];
+      if (value.op === 'list' && value.args.length === PLOT_LIMITS.length) {
+        return PLOT_LIMITS.map((name, index) => setting(binding, name, value.args[index]));
+      }
+      const message = `The preset '${title}' must give the plot '${binding}' [${PLOT_LIMITS.join(', ')}], or a struct of its arguments.`;
+      throw call.error(message, 'presets');
+    }),
   );
 }
 
@@ -117,9 +132,10 @@ function linePreset(call: Call, line: string, template: readonly (readonly Targe
 /** An entry is `name`, `name.argument`, or several of those with commas between, for a token of as many values. */
 function readTemplate(call: Call): Target[][] {
   return call.constant<readonly string[]>('template', listOf(TEXT)).map((entry) =>
-    entry.split(',').map((path) => {
+    entry.split(',').flatMap((path) => {
       const [binding, name] = path.trim().split('.') as [string, string?];
-      return findTarget(call, 'template', binding, name);
+      const names = name === undefined && isPlot(call, binding) ? PLOT_LIMITS : [name];
+      return names.map((each) => findTarget(call, 'template', binding, each));
     }),
   );
 }

@@ -55,7 +55,12 @@ export class Comms {
     if (parent) this.publish({ type: 'comm_msg', content: { comm_id: id, data }, buffers, parent });
   }
 
-  close(id: string): void {
+  /** Sends no `comm_close`, which every page that does not know the comm would log as an error. */
+  drop(id: string): void {
+    this.open.delete(id);
+  }
+
+  private close(id: string): void {
     const parent = this.open.get(id);
     if (this.open.delete(id))
       this.publish({ type: 'comm_close', content: { comm_id: id, data: {} }, parent });

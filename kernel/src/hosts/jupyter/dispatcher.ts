@@ -127,7 +127,7 @@ export class Dispatcher {
 
   private announce(event: Announcement): void {
     if (event.kind === 'comm') return this.comms.send(event.commId, event.packet);
-    if (event.kind === 'comm-close') return this.comms.close(event.commId);
+    if (event.kind === 'comm-close') return this.comms.drop(event.commId);
     // nbclient heeds only the messages whose parent is the cell that it is running.
     this.publish({ ...outputMessage(event), parent: this.running ?? this.active.values().next().value });
   }
