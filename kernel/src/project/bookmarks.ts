@@ -23,14 +23,12 @@ const isAmong = (keys: readonly string[], { key }: IniEntry): boolean => keys.in
 /** The bookmark that a request stands for: the project's or a bare file's, with the request's options on top. */
 export function requestedBookmark({ id, options, span }: DataRequest, section: Section | undefined): Section {
   const given = Object.entries(section ? options : { location: id, ...options }).flatMap(([key, value]) =>
-    [value ?? []]
-      .flat()
-      .map((text) => ({
-        key,
-        keySpan: span,
-        text,
-        source: { ...span.source, text, name: key, firstLine: 1, linePrefix: '' },
-      })),
+    [value ?? []].flat().map((text) => ({
+      key,
+      keySpan: span,
+      text,
+      source: { ...span.source, text, name: key, firstLine: 1, linePrefix: '' },
+    })),
   );
   const kept = section?.usable().entries.filter(({ key }) => !given.some((entry) => entry.key === key)) ?? [];
   return new Section({ kind: 'bookmark', id, span: section?.span ?? span, entries: [...kept, ...given] });
@@ -45,6 +43,11 @@ export function formatOptions(bookmark: Section, environment: Environment): Data
       format,
       'Download the layer as a GeoPackage, and give its path.',
     );
+  }
+  if (format?.text.toLowerCase() === 'openquake') {
+    const hint =
+      "Read the groups /sitecol and /gmf_data with format = hdf5 and the key 'dataset', and join them on the site id.";
+    throw bookmark.error('The modes of OpenQuake bookmarks are not offered.', format, hint);
   }
   const known = [...OWN_KEYS, 'format', ...FORMATS.flatMap(({ options }) => Object.keys(options ?? {}))];
   for (const { message, hint, span } of bookmark.misspeltKeys(known))

@@ -69,3 +69,19 @@ test('only the selection is read from disk', async () => {
   );
   expect(context.bytesRead).toBe(9 * Int16Array.BYTES_PER_ELEMENT);
 });
+
+test("OpenQuake's sites and ground motions join", async () => {
+  const pipeline = `input(bookmark('kinds.h5', {dataset: '/gmf_data'})) -> shaking.rhs
+    input(bookmark('kinds.h5', {dataset: '/sitecol'})) -> join(on: sids = sid) as shaking -> select({lon, eid, gmv_0})`;
+  expect(await rowsOf(pipeline, setting)).toEqual([
+    { lon: 174.7, eid: 7, gmv_0: 0.25 },
+    { lon: 174.7, eid: 8, gmv_0: 0.75 },
+    { lon: 172.6, eid: 7, gmv_0: 0.5 },
+  ]);
+});
+
+test('a grid is sampled as a coverage', async () => {
+  const call =
+    "sample_centroid(geom_from_wkt('POINT (-41.2 174.5)', 'EPSG:4326'), bookmark('netcdf4.nc', {layer: 'rain', band: 2}))";
+  expect(await evaluate(call, setting)).toBe(1056);
+});

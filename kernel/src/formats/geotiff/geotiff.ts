@@ -31,6 +31,7 @@ interface Layout {
 }
 
 const MASK_SUBFILE = 4;
+const ALPHA_SAMPLES = [1, 2];
 /** The largest strip or tile, for the compressions that can only be decoded whole. */
 const MAX_WHOLE_BYTES = 2 ** 28;
 
@@ -84,7 +85,6 @@ function describe(
   const { width, height, bands } = sizeOfImage(directory);
   const bandIndex = chosenBand(options, bands, name);
   const band = readableBand(directory, bandIndex, file);
-  const mask = maskAmong(directories, band, file);
   const keys = new GeoKeys(directory);
   const sidecars = new Sidecars(context, path);
   const auxiliary = sidecars.read(`${path}.aux.xml`)?.text;
@@ -113,6 +113,14 @@ function describe(
   const type = band.type === 'packed' ? 'uint16' : band.type;
   const declared = declaredEncoding(directory, bandIndex, auxiliary);
   const encoding = encodingOf(declared, type, options);
+  // As in GDAL, an alpha band is the mask of a file that has no other and no marker.
+  const hasAlpha =
+    (bands === 2 || bands === 4) &&
+    bandIndex < bands - 1 &&
+    ALPHA_SAMPLES.includes(directory.numbers(Tag.extraSamples).at(-1) ?? 0);
+  const alpha =
+    hasAlpha && declared.markers.length === 0 ? readableBand(directory, bands - 1, file) : undefined;
+  const mask = maskAmong(directories, band, file) ?? alpha;
   return {
     format: 'geotiff',
     path,

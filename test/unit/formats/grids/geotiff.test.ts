@@ -57,7 +57,7 @@ describe('files written by GDAL', () => {
 });
 
 describe('no data', () => {
-  test.each(['marker', 'mask', 'lerc-holes'])('%s', async (name) => {
+  test.each(['marker', 'mask', 'alpha', 'lerc-holes'])('%s', async (name) => {
     expect(await cellsOf(name)).toEqual(expected((cell, row, column) => (row === column ? NaN : cell)));
   });
 
