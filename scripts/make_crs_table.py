@@ -10,6 +10,7 @@ import re
 import sqlite3
 import warnings
 from pathlib import Path
+from typing import Any
 
 import pyproj
 from pyproj import CRS, Transformer
@@ -28,7 +29,7 @@ NEUTRAL_STEPS = {"axisswap", "unitconvert", "push", "pop", "cart", "longlat", "n
 database = sqlite3.connect(Path(pyproj.datadir.get_data_dir()) / "proj.db")
 
 
-def query(sql: str, *arguments: object) -> list[tuple]:
+def query(sql: str, *arguments: object) -> list[tuple[Any, ...]]:
     return database.execute(sql, arguments).fetchall()
 
 
@@ -50,9 +51,9 @@ def by_code(lines: list[str]) -> list[str]:
 
 def wkt(crs: CRS, version: WktVersion) -> str:
     try:
-        return crs.to_wkt(version)
+        return str(crs.to_wkt(version))
     except CRSError:
-        return crs.to_wkt()
+        return str(crs.to_wkt())
 
 
 def projection_terms(crs: CRS) -> str:
@@ -60,7 +61,7 @@ def projection_terms(crs: CRS) -> str:
     try:
         terms = crs.to_proj4().split()
     except CRSError:
-        return crs.coordinate_operation.method_name
+        return str(crs.coordinate_operation.method_name)
     if "+nadgrids=@null" in terms and "+proj=merc" in terms:
         terms[terms.index("+proj=merc")] = "+proj=webmerc"
     return " ".join(term for term in terms if term[1:].split("=")[0] not in DATUM_KEYS | IGNORED_KEYS)
@@ -69,12 +70,12 @@ def projection_terms(crs: CRS) -> str:
 def is_north_first(crs: CRS) -> bool:
     first, second = crs.axis_info[:2]
     if first.direction == second.direction:
-        return first.name.lower().startswith("northing")
+        return str(first.name).lower().startswith("northing")
     return (first.direction, second.direction) == ("north", "east")
 
 
 def factor(crs: CRS, code: int, base: CRS) -> tuple[list[str], str, list[str]]:
-    """Splits a CRS's three texts into a template that many codes share, its ESRI name, and its own numbers."""
+    """A CRS's three texts as a template that many codes share, its ESRI name, and its own numbers."""
     texts = [projection_terms(crs), wkt(crs, WktVersion.WKT1_GDAL), wkt(crs, WktVersion.WKT1_ESRI)]
     esri_name = texts[2].split('"')[1]
     if crs.is_projected:
@@ -135,7 +136,8 @@ def crs_tables() -> tuple[list[str], list[tuple[str, ...]]]:
 def alias_table(known: set[int]) -> list[str]:
     """Codes that only add a height to another, or are an older number for it."""
     pairs = query("select code, horiz_crs_code from compound_crs where auth_name = 'EPSG'") + query(
-        """select tall.code, min(flat.code) from geodetic_crs tall join geodetic_crs flat using (auth_name, name)
+        """select tall.code, min(flat.code) from geodetic_crs tall
+           join geodetic_crs flat using (auth_name, name)
            where auth_name = 'EPSG' and tall.type = 'geographic 3D' and flat.type = 'geographic 2D'
            and not flat.deprecated group by tall.code"""
     )
@@ -153,10 +155,13 @@ def datum_table(usual_crs: dict[int, int]) -> list[str]:
         crs = CRS.from_epsg(code)
         names = query(
             """select name from geodetic_datum where auth_name = 'EPSG' and code = ?1 union all
-               select alt_name from alias_name where table_name = 'geodetic_datum' and auth_name = 'EPSG' and code = ?1""",
+               select alt_name from alias_name
+               where table_name = 'geodetic_datum' and auth_name = 'EPSG' and code = ?1""",
             datum,
         )
-        ellipsoid = query("select ellipsoid_code from geodetic_datum where auth_name = 'EPSG' and code = ?", datum)
+        ellipsoid = query(
+            "select ellipsoid_code from geodetic_datum where auth_name = 'EPSG' and code = ?", datum
+        )
         meridian = math.degrees(crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor)
         aliases = ",".join(dict.fromkeys(plain_name(name) for (name,) in names))
         name = names[0][0].removesuffix(" ensemble")
@@ -172,11 +177,15 @@ def ellipsoid_table() -> list[str]:
     return by_code(lines)
 
 
+def steps_of(transformer: Transformer) -> list[dict[str, str]]:
+    steps = transformer.definition.split(" step ")
+    return [dict(term.partition("=")[::2] for term in step.split()) for step in steps]
+
+
 def helmert_of(transformer: Transformer) -> list[float] | None:
     """One position-vector shift equal to a chain of small ones, or None if the chain does anything else."""
     total = [0.0] * 7
-    for step in transformer.definition.split(" step "):
-        terms = dict(term.partition("=")[::2] for term in step.split())
+    for terms in steps_of(transformer):
         if terms.get("proj") in NEUTRAL_STEPS:
             continue
         if terms.get("proj") not in ("helmert", "molobadekas"):
@@ -191,8 +200,16 @@ def helmert_of(transformer: Transformer) -> list[float] | None:
         y -= s * 1e-6 * py + (rz * px - rx * pz) * ARC_SECOND
         z -= s * 1e-6 * pz + (rx * py - ry * px) * ARC_SECOND
         sign = -1 if "inv" in terms else 1
-        total = [before + sign * value for before, value in zip(total, (x, y, z, rx, ry, rz, s))]
+        total = [before + sign * value for before, value in zip(total, (x, y, z, rx, ry, rz, s), strict=True)]
     return total
+
+
+def offset_of(transformer: Transformer) -> list[float] | None:
+    """Arc seconds east and north, if the operation only adds those."""
+    steps = [terms for terms in steps_of(transformer) if terms.get("proj") not in NEUTRAL_STEPS]
+    if [terms.get("proj") for terms in steps] != ["geogoffset"]:
+        return None
+    return [float(steps[0].get(key, 0)) * (-1 if "inv" in steps[0] else 1) for key in ("dlon", "dlat")]
 
 
 def covers(outer: tuple[float, ...], inner: tuple[float, ...]) -> bool:
@@ -216,20 +233,24 @@ def shifts_between(source: int, target: int) -> list[str]:
         # pyproj fails so when the best operation is one that PROJ cannot run.
         print(f"No shift from EPSG:{source} to EPSG:{target}")
         return []
+    # An offset from another prime meridian would count that meridian twice.
+    from_greenwich = all(CRS.from_epsg(code).prime_meridian.longitude == 0 for code in (source, target))
     kept: list[tuple[tuple[float, ...], list[float]]] = []
     for transformer in sorted((each for each in candidates if each.area_of_use), key=preference):
-        helmert = helmert_of(transformer)
+        shift = helmert_of(transformer) or (offset_of(transformer) if from_greenwich else None)
         bounds = transformer.area_of_use.bounds
-        if helmert is not None and not any(covers(earlier, bounds) for earlier, _ in kept):
-            kept.append((bounds, helmert))
-    return [f"{box(bounds)},{box(tuple(round(value, 7) for value in helmert))}" for bounds, helmert in kept]
+        if shift is not None and not any(covers(earlier, bounds) for earlier, _ in kept):
+            kept.append((bounds, shift))
+    return [f"{box(bounds)},{box(tuple(round(value, 7) for value in shift))}" for bounds, shift in kept]
 
 
 def shift_table(usual_crs: dict[int, int]) -> list[str]:
     direct = query(
         """select distinct source.datum_code, target.datum_code from helmert_transformation_table h
-           join geodetic_crs source on source.auth_name = h.source_crs_auth_name and source.code = h.source_crs_code
-           join geodetic_crs target on target.auth_name = h.target_crs_auth_name and target.code = h.target_crs_code
+           join geodetic_crs source
+             on source.auth_name = h.source_crs_auth_name and source.code = h.source_crs_code
+           join geodetic_crs target
+             on target.auth_name = h.target_crs_auth_name and target.code = h.target_crs_code
            where h.auth_name = 'EPSG' and not h.deprecated and source.type = 'geographic 2D'"""
     )
     hub = next(datum for datum, code in usual_crs.items() if code == WGS84)
@@ -251,9 +272,9 @@ def main() -> None:
     templates, phrases = phrase_book(whole_templates)
     version = pyproj.database.get_database_metadata("EPSG.VERSION")
     table = {
-        "credit": f"Derived from the EPSG Geodetic Parameter Dataset {version}, copyright IOGP (epsg.org), with ESRI's "
-        f"names, as distributed in the database of PROJ {pyproj.proj_version_str} (proj.org). It is a reduced "
-        "form, not the EPSG Dataset itself. Written by scripts/make_crs_table.py.",
+        "credit": f"Derived from the EPSG Geodetic Parameter Dataset {version}, copyright IOGP (epsg.org), "
+        f"with ESRI's names, as distributed in the database of PROJ {pyproj.proj_version_str} (proj.org). "
+        "It is a reduced form, not the EPSG Dataset itself. Written by scripts/make_crs_table.py.",
         "systems": systems,
         "templates": templates,
         "phrases": phrases,

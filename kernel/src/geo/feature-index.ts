@@ -2,10 +2,11 @@ import Flatbush from 'flatbush';
 import type { GeometryColumn } from '../columns/column.ts';
 import { share } from '../columns/storage.ts';
 import { crsOf, type Geometry, type Shapes } from '../types/values.ts';
+import { CellOwners, MAX_OWNERS, MIXED } from './cell-owners.ts';
 import type { FeatureSet } from './coverage.ts';
 import { type EdgeIndex, edgeIndexOf, locateOnce, OUTSIDE } from './edges.ts';
 import { reprojectShapes } from './reproject.ts';
-import { type Bounds, boundsOf, isEmpty } from './shapes.ts';
+import { type Bounds, boundsHold, boundsOf, isEmpty } from './shapes.ts';
 
 const FIELDS = 3;
 const CELLS_PER_FEATURE = 16;
@@ -13,6 +14,9 @@ const MAX_CELLS = 1 << 20;
 /** A cell with more features than this is left to the tree. */
 const MAX_LISTED = 16;
 const CROWDED = -1;
+/** Making `CellOwners` costs about as much as this many lookups, and as many more for each feature. */
+const OWNERS_AFTER = 2000;
+const OWNERS_AFTER_EACH = 20;
 
 /** Indexes the geometries of some columns, in the CRS of the first. */
 export function indexFeatures(columns: readonly GeometryColumn[], shared: boolean): FeatureSet {
@@ -62,6 +66,8 @@ export class FeatureIndex {
   private readonly cellHeight: number;
   /** Lists of features, each ended by -1. */
   private readonly lists = [-1];
+  private owners: CellOwners | undefined;
+  private lookups = 0;
 
   constructor({ pages, places, tree }: FeatureSet) {
     this.pages = pages;
@@ -101,10 +107,21 @@ export class FeatureIndex {
 
   /** The first feature that covers a place, or -1. */
   covering(place: Float64Array): number {
-    const { bounds, side, lists } = this;
+    if (!boundsHold(this.bounds, place)) return -1;
+    const owner = this.owners ? this.owners.ownerAt(place) : MIXED;
+    return owner === MIXED ? this.testCandidates(place) : owner;
+  }
+
+  private testCandidates(place: Float64Array): number {
+    const { bounds, side, lists, count } = this;
+    if (++this.lookups === OWNERS_AFTER + count * OWNERS_AFTER_EACH && count <= MAX_OWNERS) {
+      this.owners = new CellOwners(
+        Array.from({ length: count }, (_, feature) => this.geometryOf(feature)),
+        bounds,
+      );
+    }
     const x = place[0];
     const y = place[1];
-    if (!(x >= bounds[0] && x <= bounds[2] && y >= bounds[1] && y <= bounds[3])) return -1;
     const column = Math.min(side - 1, ((x - bounds[0]) / this.cellWidth) | 0);
     const row = Math.min(side - 1, ((y - bounds[1]) / this.cellHeight) | 0);
     let at = this.cells[row * side + column] || this.list(column, row);

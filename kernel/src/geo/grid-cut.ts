@@ -153,7 +153,7 @@ function nextLine(value: number, direction: number, first: number, last: number)
 
 /** Adds what `cutByGrid` found in a cell as one shape. */
 function addPiece(builder: ShapesBuilder, grid: Grid, kind: number, paths: readonly Path[]): void {
-  const parts = kind === Shape.polygon && paths.length > 1 ? polygonsOf(paths) : paths.map((path) => [path]);
+  const parts = kind === Shape.polygon ? polygonsOf(paths) : paths.map((path) => [path]);
   for (const part of parts) {
     for (const path of part) {
       for (let at = 0; at < path.length; at += 2) {

@@ -4,6 +4,7 @@ import { crsOf, type Geometry, Shape, type Shapes, type Value } from '../types/v
 import { centroidOf } from './centroid.ts';
 import type { Coverage, Neighbour, Sample } from './coverage.ts';
 import { crsLabel } from './crs/crs.ts';
+import { locateOnce, OUTSIDE } from './edges.ts';
 import { piecesByGrid } from './grid-cut.ts';
 import { outOfRange } from './reproject.ts';
 import { type Placement, Route } from './route.ts';
@@ -51,8 +52,21 @@ export class Sampling {
       throw new LaharError('data', `The buffer distance must be 0 or more metres, but it is ${metres}.`);
     if (metres === 0 && geometry.shapes.kinds[geometry.index] === Shape.point)
       return this.centroid(geometry, coverage);
-    if (isEmpty(geometry)) return null;
+    const { place } = this;
+    if (!centroidOf(geometry.shapes, geometry.index, place)) return null;
     const route = this.routeFor(geometry, coverage);
+    // Most often the centroid settles it, and then no other point need be reprojected.
+    if (
+      !route.sampler.reachesOut &&
+      locateOnce(geometry.shapes, geometry.index, place) !== OUTSIDE &&
+      route.enter(place)
+    ) {
+      const own = route.sampler.at(place);
+      if (own !== null) {
+        this.hit(geometry);
+        return own;
+      }
+    }
     const placements = route.placements(geometry);
     const value = route.closest(geometry, metres, placements);
     this.record(geometry, placements, value !== null);

@@ -94,8 +94,31 @@ function encloses(ring: Path, x: number, y: number): boolean {
   return inside;
 }
 
+/** The length of a ring of two triangles that share a corner. */
+const SMALLEST_KNOT = 14;
+
+/** A ring parted wherever it comes back to one of its own corners, which a valid polygon may not do. */
+function loopsOf(ring: Path): Path[] {
+  const loops: Path[] = [];
+  const path: Path = [];
+  const seen = new Map<number, number>();
+  for (let at = 0; at < ring.length; at += 2) {
+    const key = ring[at] * Math.PI + ring[at + 1];
+    const earlier = seen.get(key);
+    if (earlier !== undefined && path[earlier] === ring[at] && path[earlier + 1] === ring[at + 1]) {
+      keepClosed(path.splice(earlier), loops);
+    }
+    seen.set(key, path.push(ring[at], ring[at + 1]) - 2);
+  }
+  // Two corners with one key can hide the ring's own start.
+  keepClosed(path, loops);
+  return loops;
+}
+
 /** Rings as polygons: each a shell, then its holes. */
-export function polygonsOf(rings: readonly Path[]): Path[][] {
+export function polygonsOf(given: readonly Path[]): Path[][] {
+  if (given.length === 1 && given[0].length < SMALLEST_KNOT) return [[given[0]]];
+  const rings = given.flatMap(loopsOf);
   const polygons = rings.filter((ring) => pathArea(ring) > 0).map((shell) => [shell]);
   if (polygons.length === rings.length) return polygons;
   const smallestFirst = polygons.toSorted(([a], [b]) => pathArea(a) - pathArea(b));

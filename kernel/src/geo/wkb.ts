@@ -54,7 +54,7 @@ export class WkbReader {
   private readParts(view: DataView, depth: number): number {
     const { builder } = this;
     const order = view.getUint8(this.take(5));
-    if (order > 1 || depth > MAX_NESTING) throw invalid('it is not well-known binary');
+    if (order > 1 || depth > MAX_NESTING) throw invalidGeometry('it is not well-known binary');
     const little = order === 1;
     const code = view.getUint32(this.at - 4, little);
     const iso = Math.floor((code & 0xffff) / 1000);
@@ -92,7 +92,7 @@ export class WkbReader {
       for (let member = 0; member < count; member++) {
         const found = this.readParts(view, depth + 1);
         if (kind !== Shape.collection && found !== memberKind(kind)) {
-          throw invalid('a multi-part shape holds a part of another kind');
+          throw invalidGeometry('a multi-part shape holds a part of another kind');
         }
       }
     }
@@ -127,18 +127,18 @@ export class WkbReader {
 
   private take(size: number): number {
     const { at } = this;
-    if (at + size > this.end) throw invalid('it ends too soon');
+    if (at + size > this.end) throw invalidGeometry('it ends too soon');
     this.at = at + size;
     return at;
   }
 }
 
-function invalid(cause: string): LaharError {
+export function invalidGeometry(cause: string): LaharError {
   return new LaharError('data', `The geometry cannot be read: ${cause}.`);
 }
 
 function unsupported(kind: number): LaharError {
-  if (!(kind in UNSUPPORTED)) return invalid(`${kind} is not a geometry type`);
+  if (!(kind in UNSUPPORTED)) return invalidGeometry(`${kind} is not a geometry type`);
   return new LaharError('data', `${UNSUPPORTED[kind]} geometry is not supported.`, {
     hint: 'Convert the layer to straight lines and plain polygons, as ogr2ogr -nlt CONVERT_TO_LINEAR does.',
   });

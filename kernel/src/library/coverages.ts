@@ -25,7 +25,8 @@ import {
   type Type,
 } from '../types/types.ts';
 import { crsOf, type Geometry, type Value } from '../types/values.ts';
-import { collected, perGroup, rowArgument } from './collected.ts';
+import { rowValue } from './aggregates.ts';
+import { collected, perGroup } from './collected.ts';
 import { geo, GEOMETRY_CATEGORY } from './geo.ts';
 
 export type CoverageExpr = Expr & { readonly type: Type & { kind: 'coverage' } };
@@ -221,7 +222,7 @@ export const COVERAGE_FUNCTIONS: readonly FunctionDeclaration[] = [
       "  -> select({building.id, sample_centroid(building, to_coverage(bookmark('data/suburbs.gpkg'))).name})",
     check: checkToCoverage,
     aggregate: (call) => {
-      const value = rowArgument(call, 'relation');
+      const value = rowValue(call, 'relation');
       return geometryPath(value.type) ? fromList(call, collected(call, value), value.type) : undefined;
     },
   },

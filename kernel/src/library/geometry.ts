@@ -11,7 +11,7 @@ import { type Expr, isConstant } from '../types/expr.ts';
 import { defineOperation, type Implementation, type Operation } from '../types/operation.ts';
 import { FLOATING, GEOMETRY, listOf, nullable, TEXT } from '../types/types.ts';
 import { crsOf, type Geometry, Shape } from '../types/values.ts';
-import { geo, GEOMETRY_CATEGORY, onFirstUse } from './geo.ts';
+import { geo, GEOMETRY_CATEGORY } from './geo.ts';
 
 const place = new Float64Array(2);
 
@@ -23,10 +23,10 @@ const CENTROID = defineOperation({
       : emptyGeometry(Shape.point, crsOf(shape)),
 });
 
-const MEASURE = defineOperation({ id: 'geometry.measure', run: (shape: Geometry) => geo().measure(shape) });
+const MEASURE = defineOperation({ id: 'geometry.measure', bind: () => geo().measure });
 const LENGTH = defineOperation({
   id: 'geometry.length',
-  run: (shape: Geometry) => geo().measureLength(shape),
+  bind: () => geo().measureLength,
 });
 
 export const BUFFER = defineOperation<BufferStyle>({
@@ -45,21 +45,20 @@ export const SEGMENT = defineOperation({
 });
 
 /** Its config says whether coordinates come x then y, whatever the CRS declares. */
-function withCrs(name: string, make: (maker: () => GeometryMaker) => Implementation): Operation<boolean> {
+function withCrs(name: string, make: (maker: GeometryMaker) => Implementation): Operation<boolean> {
   return defineOperation<boolean>({
     id: `geometry.${name}`,
-    bind: (longitudeFirst, runtime) =>
-      make(onFirstUse((code) => new code.GeometryMaker(`${name}()`, longitudeFirst, runtime))),
+    bind: (longitudeFirst, runtime) => make(new (geo().GeometryMaker)(`${name}()`, longitudeFirst, runtime)),
   });
 }
 
 const POINT = withCrs(
   'create_point',
-  (maker) => (a: number, b: number, crs: string) => maker().point(a, b, crs),
+  (maker) => (a: number, b: number, crs: string) => maker.point(a, b, crs),
 );
-const FROM_WKT = withCrs('geom_from_wkt', (maker) => (wkt: string, crs: string) => maker().fromWkt(wkt, crs));
+const FROM_WKT = withCrs('geom_from_wkt', (maker) => (wkt: string, crs: string) => maker.fromWkt(wkt, crs));
 const REPROJECT = withCrs('reproject', (maker) => (shape: Geometry, name: string) => {
-  const crs = maker().crs(name);
+  const crs = maker.crs(name);
   if (crs === null)
     throw new LaharError('data', `reproject() needs a CRS such as 'EPSG:2193', not '${name}'.`);
   return geo().reproject(shape, crs);

@@ -7,8 +7,8 @@ import { unwrapped } from '../types/build.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { defineOperation } from '../types/operation.ts';
 import { BOOLEAN } from '../types/types.ts';
-import { type Geometry, Shape } from '../types/values.ts';
-import { geo, GEOMETRY_CATEGORY, onFirstUse } from './geo.ts';
+import { type Geometry, Shape, type Value } from '../types/values.ts';
+import { geo, GEOMETRY_CATEGORY } from './geo.ts';
 
 const RELATE = defineOperation<Predicate>({
   id: 'geometry.relate',
@@ -34,10 +34,7 @@ const BY_BOUNDS: JoinIndexer<FeatureSet, Predicate> = {
     return { operands: [condition.args[0], condition.args[1]], config: condition.config as Predicate };
   },
   build: (right, _, runtime) => geo().indexFeatures([right as GeometryColumn], runtime.host.sharedMemory),
-  prober(features, predicate) {
-    const candidates = onFirstUse((code) => code.candidateRows(features, predicate));
-    return (left) => candidates()(left as Geometry);
-  },
+  prober: (features, predicate) => geo().candidateRows(features, predicate) as (left: Value) => number[],
 };
 JOIN_INDEXERS.set(BY_BOUNDS.id, BY_BOUNDS as JoinIndexer);
 

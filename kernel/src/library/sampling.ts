@@ -21,35 +21,35 @@ import {
 } from '../types/types.ts';
 import type { Geometry, Integer, Value } from '../types/values.ts';
 import { coverageArgument } from './coverages.ts';
-import { geo, GEOMETRY_CATEGORY, onFirstUse } from './geo.ts';
+import { geo, GEOMETRY_CATEGORY } from './geo.ts';
 
-function sampling(id: string, make: (site: () => Sampling) => Implementation): Operation {
+function sampling(id: string, make: (site: Sampling) => Implementation): Operation {
   return defineOperation({
     id: `sample.${id}`,
-    bind: (_, runtime) => make(onFirstUse((code) => new code.Sampling(runtime, rasterReader))),
+    bind: (_, runtime) => make(new (geo().Sampling)(runtime, rasterReader)),
   });
 }
 
 const CENTROID = sampling(
   'centroid',
-  (site) => (shape: Geometry, from: Coverage) => site().centroid(shape, from),
+  (site) => (shape: Geometry, from: Coverage) => site.centroid(shape, from),
 );
 const CLOSEST = sampling(
   'closest',
-  (site) => (shape: Geometry, from: Coverage, metres: number) => site().closest(shape, from, metres),
+  (site) => (shape: Geometry, from: Coverage, metres: number) => site.closest(shape, from, metres),
 );
 const INTERSECTIONS = sampling(
   'intersections',
-  (site) => (shape: Geometry, from: Coverage) => site().intersections(shape, from),
+  (site) => (shape: Geometry, from: Coverage) => site.intersections(shape, from),
 );
-const VALUES = sampling('values', (site) => (shape: Geometry, from: Coverage) => site().values(shape, from));
+const VALUES = sampling('values', (site) => (shape: Geometry, from: Coverage) => site.values(shape, from));
 const NEAREST = sampling(
   'nearest',
-  (site) => (shape: Geometry, from: Coverage, count: Integer) => site().nearest(shape, from, Number(count)),
+  (site) => (shape: Geometry, from: Coverage, count: Integer) => site.nearest(shape, from, Number(count)),
 );
 const CUT = sampling(
   'cut',
-  (site) => (shape: Geometry, from: Coverage, metres: number) => site().cut(shape, from, metres),
+  (site) => (shape: Geometry, from: Coverage, metres: number) => site.cut(shape, from, metres),
 );
 
 interface Blend {

@@ -34,6 +34,8 @@ export interface Definition {
 
 export const WGS84_DATUM = 6326;
 
+const DEFAULTS: Terms = { lat_0: 0, lon_0: 0, x_0: 0, y_0: 0, k_0: 1, axis: 'enu' };
+
 /** A name with the differences between EPSG's, GDAL's and ESRI's spelling taken out. CH1903+ is not CH1903. */
 export function plainName(name: string): string {
   return name
@@ -44,12 +46,8 @@ export function plainName(name: string): string {
 
 /** One spelling for each projection: no zones, no terms at their default, standard parallels in order. */
 export function normalProjection(method: string, given: Terms): Pick<Definition, 'method' | 'terms'> {
-  const terms: Record<string, number | string> = { ...given };
-  const rename = (from: string, to: string): void => {
-    if (from in terms) terms[to] = terms[from];
-    delete terms[from];
-  };
-  rename('k', 'k_0');
+  const { k, ...terms }: Record<string, number | string> = given;
+  if ('k' in given) terms.k_0 = k;
   if (method === 'utm') {
     const zone = { lon_0: Number(terms.zone) * 6 - 183, k_0: 0.9996, x_0: 500000 };
     return { method: 'tmerc', terms: 'south' in terms ? { ...zone, y_0: 10000000 } : zone };
@@ -58,7 +56,8 @@ export function normalProjection(method: string, given: Terms): Pick<Definition,
     return { method: 'stere', terms: { lat_0: 'south' in terms ? -90 : 90, k_0: 0.994, x_0: 2e6, y_0: 2e6 } };
   }
   if (method === 'omerc') {
-    rename('lon_0', 'lonc');
+    terms.lonc ??= terms.lon_0 ?? 0;
+    delete terms.lon_0;
     if ('alpha' in terms) terms.gamma ??= terms.alpha;
     for (const key of ['alpha', 'gamma']) if (Number(terms[key]) < 0) terms[key] = Number(terms[key]) + 360;
   }
@@ -68,11 +67,9 @@ export function normalProjection(method: string, given: Terms): Pick<Definition,
   }
   if (Number(terms.lat_1) > Number(terms.lat_2)) [terms.lat_1, terms.lat_2] = [terms.lat_2, terms.lat_1];
   if (method === 'stere' && Math.abs(Number(terms.lat_ts)) === 90) delete terms.lat_ts;
-  for (const key of ['lat_0', 'lon_0', 'x_0', 'y_0']) if (terms[key] === 0) delete terms[key];
   if (terms.lat_ts === 0 && method !== 'stere') delete terms.lat_ts;
-  if (terms.k_0 === 1) delete terms.k_0;
-  if (terms.axis === 'enu') delete terms.axis;
-  return { method: method === 'etmerc' ? 'tmerc' : method, terms };
+  const unusual = Object.entries(terms).filter(([key, value]) => DEFAULTS[key] !== value);
+  return { method: method === 'etmerc' ? 'tmerc' : method, terms: Object.fromEntries(unusual) };
 }
 
 export function sameEllipsoid(a: Ellipsoid, b: Ellipsoid): boolean {

@@ -56,7 +56,6 @@ export const METHODS: Readonly<Record<string, Method>> = {
   omerc: method(
     [...SCALED, 'alpha', 'gamma'],
     'Hotine_Oblique_Mercator_Azimuth_Center',
-    'Hotine_Oblique_Mercator_Azimuth_Center',
     'Rectified_Skew_Orthomorphic_Center',
     'Oblique_Mercator',
     'Hotine Oblique Mercator (variant B)',
@@ -64,9 +63,8 @@ export const METHODS: Readonly<Record<string, Method>> = {
   'omerc natural': method(
     [...SCALED, 'alpha', 'gamma'],
     'Hotine_Oblique_Mercator',
-    'Hotine_Oblique_Mercator',
-    'Hotine_Oblique_Mercator_Azimuth_Natural_Origin',
     'Rectified_Skew_Orthomorphic_Natural_Origin',
+    'Hotine_Oblique_Mercator_Azimuth_Natural_Origin',
     'Hotine Oblique Mercator (variant A)',
   ),
   somerc: method(SCALED, 'Swiss_Oblique_Cylindrical'),
@@ -76,7 +74,6 @@ export const METHODS: Readonly<Record<string, Method>> = {
   poly: method(ORIGIN, 'Polyconic', 'Polyconic', 'American Polyconic'),
   nzmg: method(ORIGIN, 'New_Zealand_Map_Grid'),
   ortho: method(ORIGIN, 'Orthographic'),
-  gnom: method(ORIGIN, 'Gnomonic'),
   cea: method(
     [...WORLD, 'lat_ts'],
     'Cylindrical_Equal_Area',
@@ -85,6 +82,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
     'Behrmann',
   ),
   eqc: method([...ORIGIN, 'lat_ts'], 'Equirectangular', 'Equidistant_Cylindrical', 'Plate_Carree'),
+  bonne: method([...WORLD, 'lat_1'], 'Bonne'),
   sinu: method(WORLD, 'Sinusoidal'),
   moll: method(WORLD, 'Mollweide'),
   robin: method(WORLD, 'Robinson'),

@@ -10,8 +10,8 @@ const DEGREE = Math.PI / 180;
 
 /** The methods and terms for which proj4 agrees with PROJ. */
 const COMPUTABLE = new Set(
-  `longlat tmerc lcc aea eqdc merc webmerc stere sterea omerc somerc laea aeqd cass poly nzmg ortho gnom cea eqc
-   sinu moll robin eqearth mill eck6 krovak col_urban labrd bonne geos gstmerc vandg`.split(/\s+/),
+  `longlat tmerc lcc aea eqdc merc webmerc stere sterea omerc somerc laea aeqd cass poly nzmg ortho cea eqc
+   sinu moll robin eqearth mill eck6 krovak col_urban labrd bonne geos`.split(/\s+/),
 );
 const KNOWN_TERMS = new Set(
   `lat_0 lon_0 lat_1 lat_2 lat_ts lonc alpha gamma azi k_0 x_0 y_0 h_0 h sweep axis no_uoff R_A approx over
@@ -59,7 +59,11 @@ function plane({ method, terms: given, datum, unit }: Definition): Projection {
   const { axis = 'enu', R_A, ...terms } = given;
   const { a, rf } = datum;
   const radius =
-    R_A !== undefined ? authalicRadius(a, rf) : ON_A_SPHERE.includes(method) || rf === 0 ? a : undefined;
+    R_A !== undefined || method === 'mill'
+      ? authalicRadius(a, rf)
+      : ON_A_SPHERE.includes(method) || rf === 0
+        ? a
+        : undefined;
   const shape: Record<string, number> = radius === undefined ? { a, rf } : { a: radius, b: radius };
   const proj = method === 'webmerc' ? 'merc' : method;
   // proj4 has the exact Transverse Mercator for ellipsoids only.

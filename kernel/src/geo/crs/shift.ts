@@ -36,7 +36,7 @@ export class DatumShift {
   get movesNothing(): boolean {
     return (
       sameEllipsoid(this.from, this.to) &&
-      this.choices.every(({ helmert }) => helmert.every((value) => value === 0))
+      this.choices.every(({ parameters }) => parameters.every((value) => value === 0))
     );
   }
 
@@ -54,6 +54,11 @@ export class DatumShift {
     const longitude = place[0];
     const latitude = place[1];
     const shift = this.choose(longitude / DEGREE, latitude / DEGREE);
+    if (shift.length === 2) {
+      place[0] += sign * shift[0] * ARC_SECOND;
+      place[1] += sign * shift[1] * ARC_SECOND;
+      return;
+    }
     const fromE2 = eccentricitySquared(from);
     const sine = Math.sin(latitude);
     const radius = from.a / Math.sqrt(1 - fromE2 * sine * sine);
@@ -84,17 +89,17 @@ export class DatumShift {
   /** The most preferred shift whose area holds the point, or else the nearest. */
   private choose(x: number, y: number): readonly number[] {
     let best = this.choices[0];
-    if (this.choices.length === 1) return best.helmert;
+    if (this.choices.length === 1) return best.parameters;
     let least = Infinity;
     for (const choice of this.choices) {
       const distance = outside(choice.area, x, y);
-      if (distance === 0) return choice.helmert;
+      if (distance === 0) return choice.parameters;
       if (distance < least) {
         best = choice;
         least = distance;
       }
     }
-    return best.helmert;
+    return best.parameters;
   }
 }
 
@@ -132,5 +137,5 @@ export function shiftRoute(from: Datum, to: Datum): DatumShift[] | Datum {
 
 function shiftsToWgs84({ code, toWgs84 = [0, 0, 0, 0, 0, 0, 0] }: Datum): AreaShift[] {
   const listed = shiftsBetween(code ?? 0, WGS84_DATUM);
-  return listed.length > 0 ? listed : [{ area: WORLD, helmert: toWgs84 }];
+  return listed.length > 0 ? listed : [{ area: WORLD, parameters: toWgs84 }];
 }

@@ -20,8 +20,8 @@ export interface TableEntry {
 
 export interface AreaShift {
   readonly area: Area;
-  /** Position vector: metres, arc seconds, parts per million. */
-  readonly helmert: readonly number[];
+  /** Seven, by position vector: metres, arc seconds, parts per million. Or two: arc seconds east and north. */
+  readonly parameters: readonly number[];
 }
 
 /** The fields of each line that starts with `code`, by binary search. */
@@ -135,6 +135,6 @@ export function shiftsBetween(from: number, to: number): AreaShift[] {
   const line = linesOf(table.shifts, from).find((fields) => Number(fields[1]) === to) ?? [];
   return line.slice(2).map((text) => {
     const values = numbers(text);
-    return { area: areaOf(values), helmert: values.slice(4) };
+    return { area: areaOf(values), parameters: values.slice(4) };
   });
 }

@@ -28,9 +28,12 @@ function ownWkt(crs: string, esri: boolean): string {
   }
   const [key, values] = written;
   const { names, terms } = METHODS[key];
+  // The oblique Mercator has a centre in place of an origin, and ESRI its own word for the grid's angle.
+  const variant = (term: string): number =>
+    key.startsWith('omerc') && (term === 'lat_0' || term === 'lon_0' || (esri && term === 'gamma')) ? 1 : 0;
   const parameters = terms.map((term) => {
     const value = Number(values[term] ?? (term === 'k_0' ? 1 : 0));
-    const spelling = TERM_NAMES[term === 'lat_ts' ? 'lat_1' : term][0];
+    const spelling = TERM_NAMES[term === 'lat_ts' ? 'lat_1' : term][variant(term)];
     return `PARAMETER["${spelling}",${term === 'x_0' || term === 'y_0' ? value / unit : value}]`;
   });
   return `${start},PROJECTION["${(esri && names[1]) || names[0]}"],${parameters.join(',')},${unitText}]`;
