@@ -145,11 +145,11 @@ function extremeSummary(sign: number): Summary {
   };
 }
 
-function listArgument(call: Call): Expr {
-  const value = call.arg('value');
+export function listArgument(call: Call, parameter = 'value'): Expr {
+  const value = call.arg(parameter);
   if (value.type.kind === 'list') return value;
   const hint = `To take ${call.name}() of many rows, use it in a group step: -> group(select: {${call.name}(…)}).`;
-  throw call.error(call.mismatch('value', 'a list').message, 'value', hint);
+  throw call.error(call.mismatch(parameter, 'a list').message, parameter, hint);
 }
 
 function summaryFunction(name: string, summary: Summary, help: string): FunctionDeclaration {

@@ -22,8 +22,8 @@ import type { Integer, Value } from '../types/values.ts';
 
 type Items = readonly Value[];
 
-/** Beyond this, one JavaScript array can end the whole process instead of raising an error. */
-const MAX_ITEMS = 100_000_000;
+/** Beyond this a JavaScript array is slow to make, and a few times larger can end the whole process. */
+const MAX_ITEMS = 30_000_000;
 const BYTES_AN_ITEM = 16;
 const MAX_COLUMNS = 10_000;
 /** `map` writes out a literal list this short, while the statement is still this small. */
@@ -49,14 +49,12 @@ const RANGE = defineOperation({
         : Number((BigInt(stop) - BigInt(start) + BigInt(step) - (step > 0 ? 1n : -1n)) / BigInt(step)),
     );
     makeRoom(count, (bytes) => runtime.reserve(bytes));
-    const items: Integer[] = [];
+    const items = new Array<Integer>(count);
     for (let i = 0; i < count; i++) {
       if ((i & 0xffff) === 0xffff) runtime.poll();
-      items.push(
-        isSmall
-          ? (start as number) + i * (step as number)
-          : fromBigInt(BigInt(start) + BigInt(i) * BigInt(step)),
-      );
+      items[i] = isSmall
+        ? (start as number) + i * (step as number)
+        : fromBigInt(BigInt(start) + BigInt(i) * BigInt(step));
     }
     return items;
   },

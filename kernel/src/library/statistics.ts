@@ -12,6 +12,7 @@ import { defineOperation } from '../types/operation.ts';
 import { FLOATING, isNumeric, listOf, type ListType, nonNull, nullable, type Type } from '../types/types.ts';
 import { isEquatable, valueKey } from '../types/value-key.ts';
 import type { Integer, Value } from '../types/values.ts';
+import { listArgument } from './aggregates.ts';
 import { collected, perGroup, anyRowValue } from './collected.ts';
 import { memberOfEach } from './structs.ts';
 
@@ -170,7 +171,7 @@ function statistic(
 ): Pick<FunctionDeclaration, 'category' | 'check' | 'aggregate'> {
   return {
     category: 'aggregates',
-    check: (call) => overList(call, call.ofKind('values', 'list'), summary),
+    check: (call) => overList(call, listArgument(call, 'values'), summary),
     aggregate: (call) => overRows(call, anyRowValue(call, 'values'), (number) => ofRows(call, number)),
   };
 }
@@ -233,7 +234,7 @@ export const STATISTICS: readonly FunctionDeclaration[] = [
     returns: 'value',
     help: 'The most frequent value of a group or a list. Of several, the one that comes first.',
     example: "input('data/buildings.shp') -> group(by: suburb, select: {*, mode(material) as usual})",
-    check: (call) => modeOf(call, call.ofKind('values', 'list')),
+    check: (call) => modeOf(call, listArgument(call, 'values')),
     aggregate: (call) => modeOf(call, collected(call, anyRowValue(call, 'values'))),
   },
 ];

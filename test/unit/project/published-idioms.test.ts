@@ -65,12 +65,14 @@ param.uses = ['home', 'shop', 'farm']`,
   test('a python step that only makes a file, and a post-processing script, both run', async () => {
     const directory = projectWith({
       'project.ini': `[model m]
-source = input(value: {7 as loss}) as losses -> python('note.py') losses -> save('losses')
+source = input(value: {7 as loss}) as losses -> python('note.py') losses -> save($name)
+param.name = losses
+param.name.properties = text
 post-processing-script = after.py`,
       'note.py':
         "def function(rows):\n    with open(model_output('note.txt'), 'w') as file: file.write(str(rows))",
       'after.py':
-        "import shutil\ndef function(metadata):\n    shutil.copy(metadata['outputs']['losses'], model_output('copy.txt'))",
+        "import shutil\ndef function(metadata):\n    shutil.copy(metadata['outputs'][metadata['parameters']['name']], model_output('copy.txt'))",
     });
     const { code, out, err } = await lahar(['model', 'run', 'm', '--output', 'out'], directory);
     expect({ code, err }).toEqual({ code: 0, err: '' });

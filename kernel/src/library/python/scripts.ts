@@ -1,6 +1,7 @@
 import { tableOf } from '../../columns/builders.ts';
 import { type Table, tableRows } from '../../columns/column.ts';
 import { LaharError, type Source } from '../../protocol/errors.ts';
+import { parseExpression } from '../../syntax/index.ts';
 import { call as callOperation, relationExpr } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import type { Expr } from '../../types/expr.ts';
@@ -96,10 +97,17 @@ export interface FinishedRun {
   readonly directory: string;
 }
 
+/** Scripts use a text parameter as it is, to name a column or a file. Any other keeps its source. */
+function bareText(text: string): string {
+  if (!/^'(?:[^'\\]|\\.)*'$/s.test(text.trim())) return text;
+  const literal = parseExpression({ name: 'parameter', text });
+  return literal.kind === 'text' ? literal.value : text;
+}
+
 /** Calls a script's `function(metadata)`, and gives the paths of the files that it made with `model_output`. */
 export function runPostProcessing(
   source: Source,
-  { directory, ...argument }: FinishedRun,
+  { directory, outputs, parameters }: FinishedRun,
   environment: Environment,
 ): string[] {
   const task: ScriptTask = {
@@ -108,6 +116,8 @@ export function runPostProcessing(
     entry: 'function',
     outputDirectory: directory,
   };
+  const values = Object.entries(parameters).map(([name, text]) => [name, bareText(text)] as const);
+  const argument = { outputs, parameters: Object.fromEntries(values) };
   return environment.evaluate(
     callOperation(POST_PROCESS, listOf(TEXT), [], { config: { task, argument } }),
   ) as string[];

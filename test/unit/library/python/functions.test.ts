@@ -106,6 +106,7 @@ def function(b):
     );
     expect(problem.message).toContain(cause);
     expect(formatProblem(problem)).toContain(detail);
+    expect(formatProblem(problem)).not.toMatch(/ast\.py|runner/);
   });
 
   test('imports its neighbours, which count as inputs, and sees an edit to one', async () => {
