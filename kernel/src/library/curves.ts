@@ -58,14 +58,12 @@ export const TABLE_FUNCTION: FunctionDeclaration = {
     { name: 'y', type: 'text', optional: true, help: "A relation's attribute for y." },
     {
       name: 'from',
-      aliases: ['x_min'],
       type: 'number',
       optional: true,
       help: 'The first x of equal intervals.',
     },
     {
       name: 'to',
-      aliases: ['x_max'],
       type: 'number',
       optional: true,
       help: 'The last x of equal intervals.',

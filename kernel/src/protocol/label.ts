@@ -51,24 +51,35 @@ export function labelPadding({ frame, background }: LabelStyle): Size {
   return frame > 0 || background !== undefined ? { width: 6, height: 3 } : { width: 0, height: 0 };
 }
 
-/**
- * The top left corner of a label, in pixels from that of the plotting area. `point` is its point in the same
- * pixels. Undefined if the label is hidden.
- */
-export function placeLabel(
+/** Along one direction, the place `at` pixels into the plotting area lies a fraction `side` across the label. */
+export interface Anchor {
+  readonly at: number;
+  readonly side: number;
+  /** The length of the plotting area, if the label must stay inside it. */
+  readonly within?: number;
+}
+
+/** Across and down. `point` is the label's point in pixels from the area's top left. Undefined if it is hidden. */
+export function anchorLabel(
   { position, offset, clamp }: LabelStyle,
-  size: Size,
   area: Size,
   point: { readonly x?: number; readonly y?: number },
-): { readonly left: number; readonly top: number } | undefined {
-  const place = (side: number, length: number, room: number, at: number | undefined): number => {
-    const start = (at ?? side * room) - side * length + (1 - 2 * side) * offset;
-    return clamp ? Math.max(0, Math.min(start, room - length)) : start;
-  };
+): readonly [Anchor, Anchor] | undefined {
   if ([point.x, point.y].some((at) => at !== undefined && !Number.isFinite(at))) return undefined;
+  const anchor = (side: number, room: number, at = side * room): Anchor => ({
+    at: at + (1 - 2 * side) * offset,
+    side,
+    within: clamp ? room : undefined,
+  });
   const index = Math.max(0, LABEL_POSITIONS.indexOf(position));
-  return {
-    left: place((index % 3) / 2, size.width, area.width, point.x),
-    top: place(Math.floor(index / 3) / 2, size.height, area.height, point.y),
-  };
+  return [
+    anchor((index % 3) / 2, area.width, point.x),
+    anchor(Math.floor(index / 3) / 2, area.height, point.y),
+  ];
+}
+
+/** Where a label of some length starts. One that cannot fit sticks out to the right and the bottom. */
+export function labelStart({ at, side, within }: Anchor, length: number): number {
+  const start = at - side * length;
+  return within === undefined ? start : Math.max(0, Math.min(start, within - length));
 }

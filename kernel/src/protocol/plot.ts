@@ -201,7 +201,7 @@ export function plotFrame(payload: PlotPayload, width: number): PlotFrame {
 /** One sentence for those who cannot see the picture. */
 export function describePlot({ title, formula, traces, x, y }: PlotPayload): string {
   const names = [...new Set(traces.map(({ name }) => name).filter(Boolean))].slice(0, 8);
-  const subject = formula ?? (names.length > 0 ? names.join(', ') : y.title);
+  const subject = formula ?? y.title ?? names.join(', ');
   const against = x.title && !formula ? ` against ${x.title}` : '';
   return `${title ? `${title}: plot` : 'Plot'}${subject ? ` of ${subject}${against}` : ''}`;
 }

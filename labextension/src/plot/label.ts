@@ -1,12 +1,15 @@
+import type { Layout } from 'plotly.js';
 import {
+  type Anchor,
+  anchorLabel,
   LABEL_LINE_HEIGHT,
   labelPadding,
   type LabelPayload,
-  placeLabel,
 } from '../../../kernel/src/protocol/label.ts';
 import { element } from '../core/dom.ts';
 import { OutputWidget } from '../core/output-widget.ts';
 import type { Geometry } from './geometry.ts';
+import { plain } from './text.ts';
 
 function paint(node: HTMLElement, label: LabelPayload): void {
   const padding = labelPadding(label);
@@ -25,6 +28,12 @@ function paint(node: HTMLElement, label: LabelPayload): void {
     padding: `${padding.height}px ${padding.width}px`,
   });
   node.classList.toggle('lahar-mod-filled', label.background !== undefined);
+}
+
+/** `labelStart` for CSS, where 100% is the label's own length: measuring that here would lay the page out. */
+function cssStart({ at, side, within }: Anchor): string {
+  const start = `calc(${Math.round(at)}px - ${side * 100}%)`;
+  return within === undefined ? start : `clamp(0px, ${start}, calc(${within}px - 100%))`;
 }
 
 /** A label on its own. */
@@ -51,17 +60,40 @@ export class PlotLabels {
     });
     while (node.children.length > labels.length) node.lastElementChild?.remove();
     while (node.children.length < labels.length) node.append(element('div', { class: 'lahar-Label' }));
-    const nodes = [...node.children] as HTMLElement[];
-    labels.forEach((label, index) => paint(nodes[index], label));
-    // Measuring them all between the writes lays the page out only once.
-    const sizes = nodes.map((one) => ({ width: one.offsetWidth, height: one.offsetHeight }));
     labels.forEach((label, index) => {
+      const text = node.children[index] as HTMLElement;
       const x = label.x === undefined ? undefined : geometry.pixelOf('x', label.x);
       const y = label.y === undefined ? undefined : geometry.pixelOf('y', label.y);
-      const place = placeLabel(label, sizes[index], geometry, { x, y });
-      nodes[index].style.visibility = place ? '' : 'hidden';
-      if (place)
-        nodes[index].style.transform = `translate(${Math.round(place.left)}px, ${Math.round(place.top)}px)`;
+      const anchors = anchorLabel(label, geometry, { x, y });
+      paint(text, label);
+      text.style.visibility = anchors ? '' : 'hidden';
+      if (anchors) text.style.transform = `translate(${anchors.map(cssStart).join()})`;
+    });
+  }
+
+  /** The labels as they now stand, in plotly's terms. */
+  annotations(): Layout['annotations'] {
+    const area = this.node.getBoundingClientRect();
+    return [...this.node.children].map((text) => {
+      const { left, top } = text.getBoundingClientRect();
+      const style = getComputedStyle(text);
+      return {
+        xref: 'paper',
+        yref: 'paper',
+        xanchor: 'left',
+        yanchor: 'top',
+        showarrow: false,
+        x: (left - area.left) / area.width,
+        y: 1 - (top - area.top) / area.height,
+        visible: style.visibility === 'visible',
+        text: plain(text.textContent).replaceAll('\n', '<br>'),
+        align: style.textAlign as 'left',
+        font: { family: style.fontFamily, size: parseFloat(style.fontSize), color: style.color },
+        bgcolor: style.backgroundColor,
+        bordercolor: style.borderTopColor,
+        borderwidth: parseFloat(style.borderTopWidth),
+        borderpad: parseFloat(style.paddingTop),
+      } as const;
     });
   }
 }

@@ -29,6 +29,11 @@ export function plotTheme(): PlotTheme {
     : { font, ink: '#24292f', faintInk: '#57606a', grid: '#e9ebee', axis: '#9aa1a9', background: '#ffffff' };
 }
 
+/** Ticks at 1, 2 and 5 over a few decades, and else at whole decades. */
+function logStep(ratio: number): string | number {
+  return ratio < 300 ? 'D2' : Math.ceil(Math.log10(ratio) / 8);
+}
+
 function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme): Record<string, unknown> {
   const { title, log, categories } = axis;
   const range = zoomed ?? axis.range;
@@ -57,7 +62,8 @@ function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme)
     type: log ? 'log' : 'linear',
     // 20k and 3M read well for money and counts; 20μ does not for a probability.
     exponentformat: most < 0.01 || most >= 1e15 || (log && least < 0.001) ? 'power' : 'B',
-    minorloglabels: most / least > 300 ? 'none' : 'complete',
+    minorloglabels: 'complete',
+    dtick: log && most / least >= 8 ? logStep(most / least) : undefined,
     gridcolor: theme.grid,
     zerolinecolor: theme.axis,
   };

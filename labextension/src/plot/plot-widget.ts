@@ -1,8 +1,9 @@
-import type { Config, PlotlyHTMLElement } from 'plotly.js';
+import type { PlotlyHTMLElement } from 'plotly.js';
 import Plotly from 'plotly.js-cartesian-dist-min';
 import { describePlot, type PlotPayload, type Range, type Zoom } from '../../../kernel/src/protocol/plot.ts';
 import { element, setAttributes } from '../core/dom.ts';
 import { type OutputLink, OutputWidget } from '../core/output-widget.ts';
+import { Canvas } from './canvas.ts';
 import { type AxisName, Geometry, type LaidOut } from './geometry.ts';
 import { PlotLabels } from './label.ts';
 import { plotlyLayout, plotTheme } from './layout.ts';
@@ -50,7 +51,7 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
   private readonly _note = element('div', { class: 'lahar-Plot-note' });
   private readonly _labels = new PlotLabels();
   private readonly _stage = element('div', { class: 'lahar-Plot-stage' }, this._graph, this._labels.node);
-  private readonly _config: Partial<Config>;
+  private readonly _canvas: Canvas;
   private _editor?: PointEditor;
   private _theme = plotTheme();
   private _width = 0;
@@ -73,16 +74,21 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
       icon: Plotly.Icons.home,
       click: () => this._fit(),
     };
-    this._config = {
-      modeBarButtons: [['zoom2d', 'pan2d', 'zoomIn2d', 'zoomOut2d', reset, 'toImage']],
-      toImageButtonOptions: { filename: 'plot', scale: 2 },
+    const download = {
+      name: 'download',
+      title: 'Download as PNG',
+      icon: Plotly.Icons.camera,
+      click: () => this._attempt(this._canvas.download(this._theme.background, this._labels.annotations())),
+    };
+    this._canvas = new Canvas(this._graph, {
+      modeBarButtons: [['zoom2d', 'pan2d', 'zoomIn2d', 'zoomOut2d', reset, download]],
       displaylogo: false,
       doubleClick: false,
       scrollZoom: true,
       showTips: false,
       showAxisRangeEntryBoxes: false,
       typesetMath: false,
-    };
+    });
     this._graph.addEventListener('pointerdown', (event) => (this._lastPress = event));
     this._graph.addEventListener('keydown', (event) => this._press(event));
     this._stage.addEventListener('wheel', (event) => this._guardWheel(event), {
@@ -111,7 +117,7 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
   }
 
   override dispose(): void {
-    if (!this.isDisposed) Plotly.purge(this._graph);
+    if (!this.isDisposed) this._canvas.dispose();
     super.dispose();
   }
 
@@ -137,24 +143,20 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
   private async _paint(): Promise<void> {
     const payload = this._shown;
     if (!payload || this.isDisposed) return;
-    const graph = this._graph;
     this._width ||= this.node.clientWidth;
     const ranges = (this._editor?.isBusy ? this._view() : this._zoom) ?? {};
     const layout = plotlyLayout(payload, Math.max(LEAST_WIDTH, this._width), ranges, this._theme);
-    const dragmode = (graph.layout as typeof graph.layout | undefined)?.dragmode;
     for (const [node, text = ''] of [
       [this._formula, payload.formula],
       [this._note, payload.note],
     ] as const) {
       if (node.textContent !== text) node.title = node.textContent = text;
     }
-    setAttributes(graph, { 'aria-label': describePlot(payload) });
-    await Plotly.react(
-      graph,
-      plotlyData(payload, this._theme.background),
-      { ...layout, dragmode },
-      this._config,
-    );
+    setAttributes(this._graph, { 'aria-label': describePlot(payload) });
+    const drawn = this._canvas.draw(plotlyData(payload, this._theme.background), layout);
+    // The browser may paint before plotly says that it is done, and the labels must not lag behind.
+    this._placeOverlays();
+    await drawn;
     if (!this._isListening) this._listen();
     this._placeOverlays();
   }
@@ -163,6 +165,7 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
     this._isListening = true;
     this._graph.on('plotly_relayouting', () => this._placeOverlays());
     this._graph.on('plotly_relayout', (change) => {
+      this._canvas.forget();
       if (Object.keys(change).some((key) => /^[xy]axis\.range/.test(key))) this._zoomTo(this._view());
     });
     this._graph.on('plotly_doubleclick', () => {

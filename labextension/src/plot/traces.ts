@@ -51,7 +51,7 @@ function lineData(trace: LineTrace, payload: PlotPayload, background: string): A
     mode: 'lines',
     x: coordinates(trace.x, x),
     y: coordinates(trace.y, y),
-    line: { color: colour, width: 2.2, dash: DASH_PATTERNS[trace.dash] ?? 'solid' },
+    line: { color: colour, width: 2.2, dash: DASH_PATTERNS[trace.dash] ?? 'solid', simplify: false },
     hovertemplate,
   };
   const dots = {
@@ -100,6 +100,7 @@ function scatterData(trace: ScatterTrace, payload: PlotPayload, background: stri
 function barData(trace: BarTrace, payload: PlotPayload, background: string): Attributes {
   const [along, across] = trace.horizontal ? (['y', 'x'] as const) : (['x', 'y'] as const);
   const { positions, offsets, widths, binned } = trace;
+  const isPlain = !binned && !trace.bases;
   const edge = (index: number): string => `%{customdata[${index}]:${numberFormat(payload[along])}}`;
   const place = binned
     ? `${plain(payload[along].title ?? along)}: <b>${edge(1)} to ${edge(2)}</b>`
@@ -112,9 +113,14 @@ function barData(trace: BarTrace, payload: PlotPayload, background: string): Att
     offset: offsets,
     width: widths,
     base: trace.bases,
-    customdata: positions.map((at, i) => [trace.values[i], at + offsets[i], at + offsets[i] + widths[i]]),
+    customdata: isPlain
+      ? undefined
+      : positions.map((at, i) => [trace.values[i], at + offsets[i], at + offsets[i] + widths[i]]),
     marker: { color: trace.colour, line: { color: background, width: positions.length > 100 ? 0 : 1 } },
-    hovertemplate: hover(trace.name, payload, [place, hoverLine('customdata[0]', payload[across], across)]),
+    hovertemplate: hover(trace.name, payload, [
+      place,
+      hoverLine(isPlain ? across : 'customdata[0]', payload[across], across),
+    ]),
   };
 }
 

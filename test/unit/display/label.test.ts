@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { type LabelPayload, placeLabel } from '../../../kernel/src/protocol/label.ts';
+import { anchorLabel, type LabelPayload, labelStart } from '../../../kernel/src/protocol/label.ts';
 import { problemOf } from '../../support/evaluate.ts';
 import { render } from './plot/render.ts';
 
@@ -40,13 +40,8 @@ test.each([
   [', clamp: false', { x: 190, y: -30 }, [193, -27]],
   ['', { x: 50, y: NaN }, undefined],
 ])("label('a'%s) at %j has its corner at %j", async (args, point, corner) => {
-  const place = placeLabel(
-    await labelOf(`'a'${args}`),
-    { width: 40, height: 10 },
-    { width: 200, height: 100 },
-    point,
-  );
-  expect(place && [place.left, place.top]).toEqual(corner);
+  const anchors = anchorLabel(await labelOf(`'a'${args}`), { width: 200, height: 100 }, point);
+  expect(anchors && [labelStart(anchors[0], 40), labelStart(anchors[1], 10)]).toEqual(corner);
 });
 
 test('takes a point, a font, colours and a frame', async () => {

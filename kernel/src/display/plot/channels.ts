@@ -25,7 +25,8 @@ export function attributeNamed(row: Expr, name: string): Channel | undefined {
   if (index >= 0) return { name, value: member(row, index) };
   const all = attributeChannels(row);
   const nested = all.filter((channel) => channel.name.endsWith(`.${name}`));
-  return all.find((channel) => channel.name === name) ?? (nested.length === 1 ? nested[0] : undefined);
+  const found = all.find((channel) => channel.name === name) ?? (nested.length === 1 ? nested[0] : undefined);
+  return found && { ...found, name };
 }
 
 /** An argument of `plot`, checked as if in a `select` of the rows. */

@@ -34,6 +34,14 @@ function worthSeeing(values: Float64Array, { hasPole }: SampledCurve, trial: Sca
   return [Math.max(min, trial.value(-trial.length / 4)), Math.min(max, trial.value(trial.length * 1.25))];
 }
 
+function isStraight({ x, y }: SampledCurve): boolean {
+  const last = x.length - 1;
+  const rise = y[last] - y[0];
+  return y.every(
+    (value, i) => Math.abs(y[0] + (rise * (x[i] - x[0])) / (x[last] - x[0]) - value) <= Math.abs(rise) * 1e-9,
+  );
+}
+
 function lineOf({ x, y, ends }: SampledCurve, style: LayerStyle, colour: string): LineTrace {
   return { kind: 'line', name: style.name ?? '', colour, dash: style.dash ?? 'solid', x, y, ends };
 }
@@ -65,7 +73,11 @@ export function graphSeries(
     y(x) {
       const trial = trialScale(gridFor(x).map(f), stage.log.y, NOMINAL.height);
       const curve = sample(x, trial);
-      return { extent: worthSeeing(curve.y, curve, trial), firm: isBounded && !curve.hasPole };
+      return {
+        extent: worthSeeing(curve.y, curve, trial),
+        firm: isBounded && !curve.hasPole,
+        yields: !isBounded && isStraight(curve),
+      };
     },
     traces: (x, y) => [lineOf(sample(x, y), style, colour)],
   };

@@ -45,6 +45,8 @@ export interface Stage {
 
 /** A layer with its data read, ready to be drawn for any ranges. */
 export interface Series {
+  /** Whether it only marks a place or two on the others, and so should not pull the axes about. */
+  readonly isMark?: boolean;
   readonly x?: Wish;
   y(x: Scale): Wish | undefined;
   /** For a colour scale. */

@@ -6,6 +6,9 @@ import type { Kind } from './relation-layer.ts';
 
 type Item = number | bigint | null;
 
+/** A point, a chord, or the two legs of a triangle. */
+const MOST_IN_MARK = 3;
+
 /** `values` is a list of `[x, y]`, or of numbers, which stand at 1, 2, 3… unless they are counted into bins. */
 export function listLayer(
   values: Expr,
@@ -32,10 +35,12 @@ export function listLayer(
         x,
         y: numbers(1),
       };
-      if (kind === 'line') return [lineSeries([group], stage)];
-      // A point that moves is simply hidden while it is undefined.
-      if (kind === 'scatter')
-        return [scatterSeries([group], items.length > 1 ? stage : { ...stage, note: () => undefined })];
+      if (kind === 'line' || kind === 'scatter') {
+        const isMark = items.length <= MOST_IN_MARK;
+        // A point that moves is simply hidden while it is undefined.
+        const quiet = isMark ? { ...stage, note: () => undefined } : stage;
+        return [{ ...(kind === 'line' ? lineSeries : scatterSeries)([group], quiet), isMark }];
+      }
       const options = { horizontal: false, binned: kind === 'histogram', onCategories: false, bins };
       return [barSeries([isCounted ? { ...group, y: undefined } : group], options, stage)];
     },

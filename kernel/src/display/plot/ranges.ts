@@ -10,6 +10,8 @@ export interface Wish {
   readonly tight?: boolean;
   /** Whether bars rise from zero, which then needs no margin. */
   readonly fromZero?: boolean;
+  /** Whether, beside others, it need only come into view. A steep tangent would flatten its own curve. */
+  readonly yields?: boolean;
 }
 
 export interface Limits {
@@ -61,6 +63,16 @@ function steadied(wishes: readonly Wish[], log: boolean, held: Range, fresh: Ran
   return share > 0 && share < LEAST_SHARE ? fresh : held;
 }
 
+function yielded(wishes: readonly Wish[]): readonly Wish[] {
+  const [min, max] = unionOfExtents(wishes.filter((wish) => !wish.yields).map((wish) => wish.extent));
+  if (!(min < max)) return wishes;
+  return wishes.map((wish) => {
+    const [from, to] = wish.extent;
+    const nearest = Math.min(to, Math.max(from, min));
+    return wish.yields ? { ...wish, extent: [nearest, nearest] } : wish;
+  });
+}
+
 /** The range that the data asks for. Pass the last result as `held`, and it moves only when it must. */
 export function wantedRange(
   wishes: readonly Wish[],
@@ -69,7 +81,7 @@ export function wantedRange(
   held?: Range,
   margin = MARGIN,
 ): Range {
-  const present = wishes.filter((wish) => !isEmpty(wish.extent));
+  const present = yielded(wishes.filter((wish) => !isEmpty(wish.extent)));
   const fresh = fitted(present, log, fallback, margin);
   return held ? steadied(present, log, held, fresh) : fresh;
 }

@@ -1,8 +1,9 @@
 import {
+  anchorLabel,
   LABEL_LINE_HEIGHT,
   labelPadding,
   type LabelPayload,
-  placeLabel,
+  labelStart,
   type Size,
 } from '../../protocol/label.ts';
 import {
@@ -148,8 +149,9 @@ function labelMarks(label: LabelPayload, payload: PlotPayload, area: Size): stri
         ? undefined
         : area.height - new Scale(payload.y.range, payload.y.log, area.height).pixel(label.y),
   };
-  const place = placeLabel(label, { width, height }, area, point);
-  if (!place) return '';
+  const anchors = anchorLabel(label, area, point);
+  if (!anchors) return '';
+  const place = { left: labelStart(anchors[0], width), top: labelStart(anchors[1], height) };
   const box = tag('rect', {
     x: place.left + frame / 2,
     y: place.top + frame / 2,

@@ -34,6 +34,13 @@ export function ticksOf({ range, log, categories }: PlotAxis, most: number): Tic
     const powers = roundNumbers([Math.log10(min), Math.log10(max)], most).filter(Number.isInteger);
     return powers.map((power) => ({ value: 10 ** power, text: tickText(10 ** power) }));
   }
+  if (log && max / min >= 8) {
+    const decade = 10 ** Math.floor(Math.log10(min));
+    const values = [1, 2, 5, 10, 20, 50, 100, 200, 500].map((multiple) => multiple * decade);
+    return values
+      .filter((value) => value >= min && value <= max)
+      .map((value) => ({ value, text: tickText(value) }));
+  }
   return roundNumbers([min, max], most).map((value) => ({
     value,
     text: tickText(value, Math.max(-min, max)),

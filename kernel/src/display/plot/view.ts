@@ -77,7 +77,8 @@ class Frame {
 
   /** Fits the axes, moving those in `held` no more than the data needs, and leaves the result there. */
   fit(held: PlotState['held']): Pick<PlotPayload, 'x' | 'y' | 'z'> {
-    const { series } = this;
+    const main = this.series.filter((one) => !one.isMark);
+    const series = main.length > 0 ? main : this.series;
     const x = this.axis(
       'x',
       series.map((one) => one.x),

@@ -205,6 +205,12 @@ describe('ranges', () => {
     expect([low > -10, low < -1, high > 1, high < 10]).toEqual([true, true, true, true]);
   });
 
+  test('a steep tangent and a marked point leave the axes to their curve', async () => {
+    const alone = await plotOf('plot(sin)');
+    const marked = await plotOf('plot(sin, x -> 30 * x, {x: 1, y: 9})');
+    expect([marked.x.range, marked.y.range]).toEqual([alone.x.range, alone.y.range]);
+  });
+
   test('a curve through points is shown over them', async () => {
     expect((await plotOf('table_function([[0, 0], [20, 1]])')).x.range).toEqual([-1, 21]);
   });
