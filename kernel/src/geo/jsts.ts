@@ -2,6 +2,7 @@ import Coordinate from 'jsts/org/locationtech/jts/geom/Coordinate.js';
 import GeometryFactory from 'jsts/org/locationtech/jts/geom/GeometryFactory.js';
 import { ShapesBuilder } from '../columns/shapes-builder.ts';
 import { type Geometry, Shape } from '../types/values.ts';
+import { SHAPE_NAMES } from './shapes.ts';
 
 /** As much of a JSTS geometry as is used here. The package's own types say `any`. */
 export interface Jts {
@@ -27,18 +28,6 @@ interface Factory {
 }
 
 export const factory = new GeometryFactory() as unknown as Factory;
-
-/** By shape code. */
-const TYPES = [
-  '',
-  'Point',
-  'LineString',
-  'Polygon',
-  'MultiPoint',
-  'MultiLineString',
-  'MultiPolygon',
-  'GeometryCollection',
-];
 
 /** Heights are dropped. */
 export function toJts({ shapes, index }: Geometry): Jts {
@@ -71,7 +60,7 @@ export function toJts({ shapes, index }: Geometry): Jts {
 
 function kindOf(source: Jts): number {
   const type = source.getGeometryType();
-  return type === 'LinearRing' ? Shape.line : TYPES.indexOf(type);
+  return type === 'LinearRing' ? Shape.line : SHAPE_NAMES.indexOf(type);
 }
 
 export function ringsOf(polygon: Jts): Jts[] {

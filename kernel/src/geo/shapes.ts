@@ -1,6 +1,18 @@
 import { ShapesBuilder } from '../columns/shapes-builder.ts';
 import { type Geometry, Shape, type Shapes } from '../types/values.ts';
 
+/** By shape code, as GeoJSON and JSTS spell them. */
+export const SHAPE_NAMES: readonly string[] = [
+  '',
+  'Point',
+  'LineString',
+  'Polygon',
+  'MultiPoint',
+  'MultiLineString',
+  'MultiPolygon',
+  'GeometryCollection',
+];
+
 /** West, south, east, north. An empty shape has west > east. */
 export type Bounds = Float64Array;
 

@@ -19,6 +19,8 @@ export const WHOLE_FILE = 'whole file';
 
 export interface CsvColumn {
   readonly decimal: DecimalMark;
+  /** The survey met no point or comma, so `decimal` is only a default, and the first must not be read by it. */
+  readonly isUnmarked?: boolean;
   /** For well-known text. */
   readonly crs?: string | null;
   readonly isNorthFirst?: boolean;
@@ -132,8 +134,8 @@ export function openCsv(
   const statedCrs = layerCrs(request, context);
   const isLongitudeFirst = flagOption(options, 'crs-longitude-first');
   const columns = detected.map(({ type, decimal }, index): CsvColumn => {
-    if (type.kind !== 'geometry') return { decimal };
-    const { srid } = surveys[index];
+    const { srid, marks, firstAmbiguous } = surveys[index];
+    if (type.kind !== 'geometry') return { decimal, isUnmarked: marks.length > 1 && !firstAmbiguous };
     if (srid !== undefined) return { decimal, crs: layerCrs(request, context, () => `EPSG:${srid}`) };
     const isNorthFirst = statedCrs !== null && !isLongitudeFirst && crsInfo(statedCrs).northFirst;
     return { decimal, crs: statedCrs, isNorthFirst };

@@ -152,6 +152,7 @@ export class RowParser {
     }
     const number = parseNumber(text, columns[column].decimal);
     if (!number || (isInteger && !number.isWhole)) return false;
+    if (columns[column].isUnmarked && /[.,]/.test(text)) return false;
     cells.set(row, number.value);
     return true;
   }

@@ -23,7 +23,7 @@ export interface Survey {
   readonly rows?: number;
 }
 
-export function unclosedQuote(lines: Lines, line: number): LaharError {
+function unclosedQuote(lines: Lines, line: number): LaharError {
   return lines.problem(
     `a quote opened on line ${line} is never closed`,
     `A quote inside quoted text is written twice. Otherwise: ${CUT_SHORT_HINT.toLowerCase()}`,

@@ -1,8 +1,8 @@
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
 import { memberKind } from '../../geo/shapes.ts';
+import { invalidGeometry } from '../../geo/wkb.ts';
 import { type Geometry, Shape, type Shapes } from '../../types/values.ts';
 import { excerpt } from '../tabular/bad-file.ts';
-import { invalidGeometry } from '../tabular/invalid-rows.ts';
 import { type Json, jsonSpelling, memberOf } from './json.ts';
 
 /** By shape code. */
@@ -73,7 +73,8 @@ export function readGeometry(geometry: Json, builder: ShapesBuilder): void {
 
 /** Eight decimals of a degree are about a millimetre. */
 function ordinateText(value: number): string {
-  return Number.isFinite(value) ? String(Number(value.toFixed(8))) : 'null';
+  if (!Number.isFinite(value)) return 'null';
+  return String(Math.abs(value) < 1e7 ? Math.round(value * 1e8) / 1e8 : value);
 }
 
 function partText({ partKinds, ringOffsets, pointOffsets, xy, z }: Shapes, part: number): string {

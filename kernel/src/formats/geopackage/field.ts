@@ -1,11 +1,10 @@
-import { WkbReader } from '../../geo/wkb.ts';
+import { invalidGeometry, WkbReader } from '../../geo/wkb.ts';
 import type { SqlValue } from '../../protocol/host.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import { FLOATING, INTEGER, nullable, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import { floatingText } from '../../types/value-text.ts';
 import { viewOf } from '../tabular/bytes.ts';
 import { type Cells, GeometryCells, NumberCells } from '../tabular/cells.ts';
-import { invalidGeometry } from '../tabular/invalid-rows.ts';
 import { hexText, TextCells } from '../tabular/text-cells.ts';
 
 /** What a field does about values that are not as declared. */

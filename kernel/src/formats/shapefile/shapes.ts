@@ -1,9 +1,10 @@
 import type { Column } from '../../columns/column.ts';
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
+import { invalidGeometry } from '../../geo/wkb.ts';
 import { Shape } from '../../types/values.ts';
 import { ReusedBuffer, viewOf } from '../tabular/bytes.ts';
 import { GeometryCells } from '../tabular/cells.ts';
-import { invalidGeometry, type InvalidRows } from '../tabular/invalid-rows.ts';
+import type { InvalidRows } from '../tabular/invalid-rows.ts';
 import type { Parts } from './parts.ts';
 import { groupRings } from './rings.ts';
 import { HEADER_BYTES, MULTIPATCH, ShapeType } from './shape-types.ts';

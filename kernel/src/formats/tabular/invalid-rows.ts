@@ -5,10 +5,6 @@ import type { StructType } from '../../types/types.ts';
 import type { ColumnRequest, FormatContext } from '../format.ts';
 import { badFile } from './bad-file.ts';
 
-export function invalidGeometry(cause: string): LaharError {
-  return new LaharError('data', `The geometry cannot be read: ${cause}.`);
-}
-
 /**
  * The rows of one partition that cannot be read: an error, or with `skip-invalid` a count. Every read of a partition
  * must give the same rows, so a reader that skips has to look at each column that can be invalid, asked for or not.

@@ -45,7 +45,7 @@ export function splitGeometry(leaves: readonly Leaf[]): { geometry?: Leaf; attri
   return { geometry, attributes: leaves.filter((leaf) => leaf !== geometry) };
 }
 
-export function leafColumn(page: Page, { positions }: Leaf): Column {
+function leafColumn(page: Page, { positions }: Leaf): Column {
   let column = page.columns[positions[0]];
   for (const position of positions.slice(1)) column = (column as StructColumn).members[position];
   return column;

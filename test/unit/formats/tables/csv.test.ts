@@ -111,6 +111,12 @@ describe('types', () => {
     expect(rows.at(-1)).toEqual([value, 'last']);
   });
 
+  it('does not take a late point for a separator of thousands without a word', async () => {
+    const { rows, notices } = await read(`a;b\n${lines(MANY, (row) => `${row};some`)}1.234;last\n`);
+    expect(rows.at(-1)).toEqual([1.234, 'last']);
+    expect(notices).toContain('can be read in two ways');
+  });
+
   it('looks past the sample for a column that starts empty', async () => {
     const { types } = await read(`a,b\n${lines(MANY, (row) => `row ${row},`)}last,2.5\n`);
     expect(types.b).toBe('nullable(floating)');
