@@ -47,8 +47,8 @@ export interface MappedCoverage {
 export interface CombinedCoverage {
   readonly kind: 'combined';
   readonly layers: readonly Coverage[];
-  /** For each layer whose sample is a struct, the number of members that it gives. */
-  readonly widths: readonly (number | null)[];
+  /** For each layer whose sample is a struct, the positions of the members that it gives. */
+  readonly kept: readonly (readonly number[] | null)[];
   readonly metres: number;
 }
 

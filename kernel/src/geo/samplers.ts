@@ -73,21 +73,16 @@ function mapped({ map }: MappedCoverage, source: Sampler, runtime: Runtime): Sam
 }
 
 /** It takes the first layer's CRS and grid, and has a value wherever any layer has one. */
-function combined(
-  { metres, widths }: CombinedCoverage,
-  layers: readonly Sampler[],
-  runtime: Runtime,
-): Sampler {
+function combined({ metres, kept }: CombinedCoverage, layers: readonly Sampler[], runtime: Runtime): Sampler {
   const [{ crs, bounds, cells }] = layers;
   const routes = layers.map((layer) => new Route(crs, layer));
   const grid = alignedGrid(crs, bounds, cells, metres);
   const moved = new Float64Array(2);
   const unlessAllNull = (values: Value[]): Value => {
     if (values.every((value) => value === null)) return null;
-    return values.flatMap((value, layer) => {
-      const width = widths[layer];
-      return width === null ? [value] : ((value as Value[] | null) ?? new Array<Value>(width).fill(null));
-    });
+    return values.flatMap(
+      (value, layer) => kept[layer]?.map((at) => (value as Value[] | null)?.[at] ?? null) ?? [value],
+    );
   };
   const at = (place: Float64Array): Value =>
     unlessAllNull(

@@ -69,12 +69,12 @@ const MAP = defineOperation({
   run: (source: Coverage, map: FunctionValue): MappedCoverage => ({ kind: 'mapped', source, map }),
 });
 
-const COMBINE = defineOperation<CombinedCoverage['widths']>({
+const COMBINE = defineOperation<CombinedCoverage['kept']>({
   id: 'coverage.combine',
   bind:
-    (widths) =>
+    (kept) =>
     (layers: readonly (Coverage | null)[], metres: number): CombinedCoverage | null =>
-      layers.every((layer) => layer !== null) ? { kind: 'combined', layers, widths, metres } : null,
+      layers.every((layer) => layer !== null) ? { kind: 'combined', layers, kept, metres } : null,
 });
 
 const TABLE_BOUNDS = defineOperation({ id: 'bounds.table', run: (table: Table) => geo().tableBounds(table) });
@@ -158,6 +158,8 @@ function checkToCoverage(call: Call): Expr {
   return asRows ? fromRelation(call, value, 'relation', within) : coverageArgument(call, 'relation');
 }
 
+const isAttribute = (member: Member): boolean => member.type.kind !== 'geometry';
+
 function checkCombine(call: Call): Expr {
   const layers = membersOf(call.ofKind('coverages', 'struct')).map(
     ([name, value]) => [name, coverageArgument(call, 'coverages', value)] as const,
@@ -171,14 +173,18 @@ function checkCombine(call: Call): Expr {
       },
     ]): Member[] =>
       item.kind === 'struct'
-        ? item.members.map((member) => ({ name: `${name}_${member.name}`, type: nullable(member.type) }))
+        ? item.members
+            .filter(isAttribute)
+            .map((member) => ({ name: `${name}_${member.name}`, type: nullable(member.type) }))
         : [{ name, type: nullable(item) }],
   );
   const repeated = members.find(({ name }, at) => members.findIndex((other) => other.name === name) < at);
   if (repeated)
     throw call.error(`Two layers would both give '${repeated.name}'.`, 'coverages', 'Rename one of them.');
-  const widths = layers.map(([, { type }]) =>
-    type.item.kind === 'struct' ? type.item.members.length : null,
+  const kept = layers.map(([, { type }]) =>
+    type.item.kind === 'struct'
+      ? type.item.members.flatMap((member, at) => (isAttribute(member) ? at : []))
+      : null,
   );
   const all = list(
     coverageOf(ANYTHING),
@@ -190,7 +196,7 @@ function checkCombine(call: Call): Expr {
     COMBINE,
     anyMissing ? nullable(type) : type,
     [all, call.arg('distance', FLOATING)],
-    widths,
+    kept,
   );
 }
 
@@ -248,7 +254,7 @@ export const COVERAGE_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'coverage',
     help:
       "Several coverages as one, cut on a grid of that many metres that lines up with the first. A layer's " +
-      'attributes come out as layer_attribute, and a layer of plain values under its own name.',
+      'attributes, but not its geometry, come out as layer_attribute; a layer of plain values keeps its name.',
     example:
       "let both = combine_coverages({depth: bookmark('data/depth.tif'), ground: bookmark('data/elevation.tif')}, 10)\n" +
       "input('data/buildings.shp', limit: 5) -> select({id, sample_centroid(the_geom, both).*})",

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { failureIn, lahar, outputsIn, projectWith, valueIn } from '../../support/command-line.ts';
-import { rowsOf } from '../../support/evaluate.ts';
+import { evaluate, rowsOf } from '../../support/evaluate.ts';
 
 describe('what published RiskScape projects rely on', () => {
   test('a bare sample is passed where a struct of one member is declared', async () => {
@@ -46,6 +46,14 @@ def function(hazard):
       { found: 10, rows: 2 },
       { found: 20, rows: 1 },
     ]);
+  });
+
+  test("a combined coverage leaves out its layers' geometry, so that every member can be summarised", async () => {
+    const layer =
+      "to_coverage([{shape: geom_from_wkt('POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))', 'EPSG:3857'), load: 4}])";
+    const site = "geom_from_wkt('POINT (2 2)', 'EPSG:3857')";
+    const samples = `sample_values(${site}, combine_coverages({ash: ${layer}}, 3))`;
+    expect(await evaluate(`map_struct(${samples}, all -> max(all))`)).toEqual({ ash_load: 4 });
   });
 
   test('helper functions work out attribute names from constant arguments', async () => {
