@@ -81,7 +81,9 @@ def explain(error: BaseException) -> Json:
     if isinstance(error, UsageError):
         return {"cause": str(error)}
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith((RUNNER, ast.__file__))]
+    report.stack[:] = [
+        frame for frame in report.stack if not frame.filename.startswith((RUNNER, ast.__file__))
+    ]
     detail = error.msg if isinstance(error, SyntaxError) else str(error)
     return {
         "cause": type(error).__name__ + (f": {detail}" if detail else ""),
