@@ -1,22 +1,11 @@
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
-import { memberKind } from '../../geo/shapes.ts';
+import { memberKind, SHAPE_NAMES } from '../../geo/shapes.ts';
 import { invalidGeometry } from '../../geo/wkb.ts';
 import { type Geometry, Shape, type Shapes } from '../../types/values.ts';
 import { excerpt } from '../tabular/bad-file.ts';
 import { type Json, jsonSpelling, memberOf } from './json.ts';
 
-/** By shape code. */
-const TYPES = [
-  '',
-  'Point',
-  'LineString',
-  'Polygon',
-  'MultiPoint',
-  'MultiLineString',
-  'MultiPolygon',
-  'GeometryCollection',
-];
-const KINDS = new Map(TYPES.map((name, kind) => [name.toLowerCase(), kind]));
+const KINDS = new Map(SHAPE_NAMES.map((name, kind) => [name.toLowerCase(), kind]));
 const MAX_NESTING = 32;
 
 /** The shape code of a GeoJSON geometry, or 0 for anything else. */
@@ -95,12 +84,12 @@ function partText({ partKinds, ringOffsets, pointOffsets, xy, z }: Shapes, part:
 export function geometryText({ shapes, index }: Geometry): string {
   const kind = shapes.kinds[index];
   const whole = (coordinates: string, type: number): string =>
-    `{"coordinates":${coordinates},"type":"${TYPES[type]}"}`;
+    `{"coordinates":${coordinates},"type":"${SHAPE_NAMES[type]}"}`;
   const parts: string[] = [];
   for (let part = shapes.partOffsets[index]; part < shapes.partOffsets[index + 1]; part++) {
     const text = partText(shapes, part);
     parts.push(kind === Shape.collection ? whole(text, shapes.partKinds[part]) : text);
   }
-  if (kind === Shape.collection) return `{"geometries":[${parts.join(',')}],"type":"${TYPES[kind]}"}`;
+  if (kind === Shape.collection) return `{"geometries":[${parts.join(',')}],"type":"${SHAPE_NAMES[kind]}"}`;
   return whole(kind <= Shape.polygon && parts.length > 0 ? parts[0] : `[${parts.join(',')}]`, kind);
 }
