@@ -25,7 +25,8 @@ function frameworkOf(section: Section): string {
   // An inline lambda or `def` needs no framework key.
   const inline = /^\s*def\s/m.test(body.text) ? 'python' : 'expression';
   const framework =
-    stated?.text.toLowerCase() ?? (extension === undefined ? inline : BY_EXTENSION.get(extension));
+    (stated && unquoted(stated.text).toLowerCase()) ??
+    (extension === undefined ? inline : BY_EXTENSION.get(extension));
   if (framework !== undefined && FRAMEWORKS.includes(framework)) return framework;
   if (framework === 'classifier' || framework === undefined) {
     const hint = 'Write it with if() or switch() under framework = expression, or as a .py or .csv file.';

@@ -10,7 +10,7 @@ import { entrySource } from './locations.ts';
 import { type GivenParameter, ParameterValues } from './parameter-values.ts';
 import { parameterNames } from './parameters.ts';
 import type { Project } from './project.ts';
-import type { Section } from './section.ts';
+import { type Section, unquoted } from './section.ts';
 
 const MODEL_KEYS = ['framework', 'description', 'location', 'source', 'param', 'post-processing-script'];
 
@@ -32,7 +32,7 @@ export interface CheckedModel {
 
 export function readModel(section: Section, environment: Environment): Model {
   const framework = section.usable().one('framework');
-  const kind = framework?.text.toLowerCase() ?? 'pipeline';
+  const kind = unquoted(framework?.text ?? 'pipeline').toLowerCase();
   if (kind !== 'pipeline') {
     const what = kind === 'wizard' ? 'Wizard models' : `Models of the framework '${kind}'`;
     const hint =

@@ -50,7 +50,9 @@ export function parameterNames(owner: Section): string[] {
 function readProperties(entries: readonly IniEntry[], environment: Environment): Map<string, string> {
   const properties = new Map<string, string>();
   for (const entry of entries) {
-    for (const item of entry.text.split(',').filter((part) => part.trim() !== '')) {
+    for (const item of unquoted(entry.text)
+      .split(',')
+      .filter((part) => part.trim() !== '')) {
       const [word, ...rest] = item.split(':');
       const [name, value] = [word.trim().toLowerCase(), unquoted(rest.join(':').trim())];
       const span = valueSpan(entry);

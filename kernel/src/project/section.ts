@@ -27,7 +27,11 @@ export class Section implements SectionText {
     this.kind = kind;
     this.id = id;
     this.span = span;
-    this.entries = entries;
+    // What follows a dot is the user's own name, whose case counts.
+    this.entries = entries.map((entry) => ({
+      ...entry,
+      key: entry.key.replace(/^[^.]+/, (head) => head.toLowerCase()),
+    }));
     this.problem = problem;
   }
 

@@ -14,6 +14,7 @@ const HINTS_BY_CHARACTER: readonly (readonly [characters: string, hint: string])
   ['‘’`´', "Text goes between straight single quotes: 'like this'."],
   ['“”', 'Text goes between straight single quotes, and a name between straight double quotes.'],
   ['–—−', 'Use a plain hyphen (-) for minus, and -> for the arrow.'],
+  ['（）［］｛｝，：＝', 'This is a full-width character. Type the plain one.'],
   ['→', 'Write the arrow as ->.'],
   ['!', 'Write not(x) to negate, and != for "not equal".'],
   ['&', "Write 'and' to join conditions."],

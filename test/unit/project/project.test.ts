@@ -24,6 +24,13 @@ describe('a project file', () => {
     expect(await valueIn(NOTEBOOKS, "bookmark('my rows [1]')", '--project', directory)).toEqual([{ n: '7' }]);
   });
 
+  it('takes keys in any letter case, and plain values in quotes', async () => {
+    const directory = ini(
+      '[Model m]\nFramework = "pipeline"\nSOURCE = input(value: {$Rise})\nParam.Rise = 1',
+    );
+    expect(await outputsIn(directory, 'model', 'run', 'm')).toEqual({ 'input.csv': ['Rise', '1'] });
+  });
+
   it('lets a section override one that offers defaults, and refuses any other double', async () => {
     const directory = projectWith({
       'project.ini':
