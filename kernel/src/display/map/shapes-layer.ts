@@ -160,9 +160,7 @@ class ShapesLayer implements PlacedLayer {
   private gathered(bins: Bins): Pick<MapLayer, 'shades' | 'palette' | 'legend'> {
     const { measure, spec } = this.content;
     const counts = countsOf(bins);
-    const colouring = measure
-      ? this.colouring
-      : colouringOf({ values: counts }, { ...spec.style, log: spec.style.log ?? true }, RAMPS.viridis);
+    const colouring = measure ? this.colouring : colouringOf({ values: counts }, spec.style, RAMPS.heat);
     const shades = measure?.names
       ? commonestOf(bins, colouring.shades(measure.values, Shade.missing))
       : colouring.shades(measure ? meansOf(bins, measure.values) : counts, Shade.missing);

@@ -1,4 +1,4 @@
-import { ellipsoidOfCode, entryOfCode } from '../../geo/crs/table.ts';
+import { ellipsoidOfCode } from '../../geo/crs/table.ts';
 import { Damage } from '../grids/damage.ts';
 import { type Directory, Tag } from './directory.ts';
 
@@ -26,7 +26,6 @@ const Key = {
   parallel2: 3079,
   azimuth: 3094,
   gridAngle: 3096,
-  verticalCrs: 4096,
 } as const;
 
 /** Writers disagree on which of its keys a parameter goes under, so the first that is present counts. */
@@ -109,10 +108,6 @@ export class GeoKeys {
   crsText(): string | undefined {
     const isGeographic = this.number(Key.modelType) === GEOGRAPHIC_MODEL;
     const code = this.code(isGeographic ? Key.geographicCrs : Key.projectedCrs);
-    // A geographic CRS with ellipsoidal heights is written as its flat form, with itself as the vertical CRS.
-    const withHeights = isGeographic && code ? entryOfCode(this.code(Key.verticalCrs) ?? 0) : undefined;
-    if (withHeights && withHeights.datum.code === entryOfCode(code ?? 0)?.datum.code)
-      return `EPSG:${withHeights.code}`;
     if (code) return `EPSG:${code}`;
     for (const key of [Key.projectedCitation, Key.citation]) {
       const wkt = /ESRI PE String = (.*\])/s.exec(this.texts.get(key) ?? '');

@@ -53,7 +53,8 @@ describe.skipIf(entries.length === 0)('public files read as GDAL and h5py read t
       expect(sameProjection(ours, theirs)).toBe(true);
       expect(ours.datum.a).toBe(theirs.datum.a);
     } else {
-      expect(raster.crs).toBe(entry.crs);
+      // A code with ellipsoidal heights stands for its horizontal form.
+      expect(raster.crs).toBe(entry.crs && identifyCrs(entry.crs, entry.file));
     }
     for (const { x, y, value } of entry.samples) {
       const place = Float64Array.of(x, y);
