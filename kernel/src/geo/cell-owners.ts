@@ -4,7 +4,7 @@ import { type Bounds, boundsOf } from './shapes.ts';
 
 /** An edge passes through the cell, so its places must be tested one by one. */
 export const MIXED = -2;
-export const NOBODY = -1;
+const NOBODY = -1;
 /** As many as the cells can number. */
 export const MAX_OWNERS = 32767;
 

@@ -3,7 +3,7 @@ import { type Bounds, boundsOf, doubleRingArea, firstPoint } from './shapes.ts';
 
 /** Where a point lies. On a line or at a point counts as on the boundary. */
 export const OUTSIDE = -1;
-export const BOUNDARY = 0;
+const BOUNDARY = 0;
 export const INSIDE = 1;
 
 /** Below this many points, reading every edge is quicker than an index. */

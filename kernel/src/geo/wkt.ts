@@ -1,19 +1,9 @@
 import type { ShapesBuilder } from '../columns/shapes-builder.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { type Geometry, Shape } from '../types/values.ts';
-import { hasHeights, memberKind } from './shapes.ts';
+import { hasHeights, memberKind, SHAPE_NAMES } from './shapes.ts';
 
-/** By shape code. */
-const NAMES = [
-  '',
-  'POINT',
-  'LINESTRING',
-  'POLYGON',
-  'MULTIPOINT',
-  'MULTILINESTRING',
-  'MULTIPOLYGON',
-  'GEOMETRYCOLLECTION',
-];
+const NAMES = SHAPE_NAMES.map((name) => name.toUpperCase());
 const TAG = new RegExp(`\\s*(${NAMES.slice(1).join('|')})\\s*(ZM|Z|M)?(?=[\\s(]|EMPTY)`, 'iy');
 const SRID = /^\s*SRID=(\d+)\s*;/i;
 const EMPTY = /\s*EMPTY/iy;

@@ -69,4 +69,4 @@ it('threads that overwrite blocks under each other never read a wrong cell', asy
     return ((await once(worker, 'message')) as [number])[0];
   });
   expect(await Promise.all(counts)).toEqual([0, 0, 0]);
-}, 120_000);
+});

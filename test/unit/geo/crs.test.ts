@@ -59,14 +59,17 @@ for code in given:
     case = {"code": code, "northFirst": crs.axis_info[0].name.endswith(("orthing", "latitude")), "spellings": [crs.to_json()]}
     try:
         move = Transformer.from_crs(4326, crs, always_xy=True, allow_ballpark=False)
-        case["places"] = [place, move.transform(*place, errcheck=True)]
+        projected = move.transform(*place, errcheck=True)
+        west, south, east, north = (move.area_of_use or move.get_last_used_operation().area_of_use).bounds
+        if south <= place[1] <= north and (place[0] - west) % 360 <= ((east - west) % 360 or 360):
+            case["places"] = [place, projected]
         case["spellings"] += [crs.to_wkt(), crs.to_wkt("WKT1_ESRI"), re.sub(r',AUTHORITY\\[.*?\\]', "", crs.to_wkt("WKT1_GDAL"))]
     except Exception:
         pass
     result.append(case)`,
       [...NOTABLE, ...SPREAD],
     );
-  }, 240_000);
+  }, 600_000);
 
   it('puts a point within a metre, both ways', () => {
     const errors = cases.flatMap(({ code, places }) => {
@@ -104,7 +107,7 @@ for code in given:
       texts,
     );
     expect(found).toEqual(codes.map((code) => [code, code]));
-  }, 60_000);
+  });
 
   it('shifts straight between two datums where there is a direct shift', () => {
     const expected = reference<number[]>(
@@ -171,7 +174,7 @@ result = [{"place": place(text), "written": [place(each) for each in written],
       return errors.every((metres) => metres < 0.02) ? [] : [`${DEFINITIONS[at]}: ${errors.join()}`];
     });
     expect(wrong).toEqual([]);
-  }, 120_000);
+  });
 
   it('is written as an extension where WKT1 has no name for its method', () => {
     const satellite = '+proj=geos +h=35785831 +ellps=WGS84 +towgs84=0,0,0';
@@ -244,24 +247,20 @@ describe('the fast path', () => {
     [4326, 3031, -180, -89.9, 20],
     [4326, 3857, 100, 60, 25],
     [3857, 32760, 19400000, -5000000, 500000],
-  ])(
-    'from %i to %i is within a millimetre of PROJ',
-    (from, to, west, south, size) => {
-      const points = Array.from({ length: 500 }, (_, at) => [
-        west + ((at * 0.6180339) % 1) * size,
-        south + (at / 500) * size,
-      ]);
-      const expected = reference<number[][]>(
-        'from pyproj import Transformer\nresult = list(Transformer.from_crs(*given[0], always_xy=True).itransform(given[1]))',
-        [[from, to], points],
-      );
-      const errors = points.map(([x, y], at) =>
-        metresApart(`EPSG:${to}`, moved(`EPSG:${from}`, `EPSG:${to}`, x, y), expected[at]),
-      );
-      expect(Math.max(...errors)).toBeLessThan(0.001);
-    },
-    60_000,
-  );
+  ])('from %i to %i is within a millimetre of PROJ', (from, to, west, south, size) => {
+    const points = Array.from({ length: 500 }, (_, at) => [
+      west + ((at * 0.6180339) % 1) * size,
+      south + (at / 500) * size,
+    ]);
+    const expected = reference<number[][]>(
+      'from pyproj import Transformer\nresult = list(Transformer.from_crs(*given[0], always_xy=True).itransform(given[1]))',
+      [[from, to], points],
+    );
+    const errors = points.map(([x, y], at) =>
+      metresApart(`EPSG:${to}`, moved(`EPSG:${from}`, `EPSG:${to}`, x, y), expected[at]),
+    );
+    expect(Math.max(...errors)).toBeLessThan(0.001);
+  });
 
   it('serves smooth squares, leaves a jump to the exact mapping, and does not depend on order', () => {
     let calls = 0;

@@ -33,7 +33,7 @@ makers = [
 ]
 shapes = [make() for make in makers * 6] + [shapely.set_precision(make(), 1) for make in makers * 6]
 result = [(each if at % 2 else each.reverse()).wkt for at, each in enumerate(shapes) if not each.is_empty]`);
-}, 60_000);
+});
 
 function eachPair<T>(make: (first: string, second: string) => T): T[] {
   return texts.flatMap((first) => texts.map((second) => make(first, second)));
@@ -49,7 +49,7 @@ function expectClose(found: number[], expected: number[], tolerance = 1e-9): voi
   expect(far).toEqual([]);
 }
 
-describe('against GEOS', { timeout: 60_000 }, () => {
+describe('against GEOS', () => {
   it('centroids, of flat and mixed shapes too', () => {
     const given = [
       ...texts,
@@ -184,7 +184,7 @@ for x, y in [(5.9, 52.55), (174.8, -41.3), (30, 0), (-50, 79.5), (20, 84), (179.
       ratios.map(() => 1),
       2e-5,
     );
-  }, 60_000);
+  });
 
   it('feet become metres', () => {
     const square = shape('POLYGON ((0 0, 3937 0, 3937 3937, 0 3937, 0 0))', 'EPSG:2263');

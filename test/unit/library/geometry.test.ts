@@ -49,23 +49,19 @@ describe('geometry functions', () => {
     ["normalize_geometry({a: 1, shape: create_point(1, 2)}, 'geom')", { a: 1, geom: 'POINT (1 2)' }],
   ])('%s', async (text, expected) => expect(await evaluate(text, { lets })).toEqual(expected));
 
-  it.each(['EPSG:4326', 'EPSG:3857', 'EPSG:2263'])(
-    'work in metres in %s',
-    async (crs) => {
-      const placed = (wkt: string): string => `reproject(geom_from_wkt('SRID=4326;${wkt}'), '${crs}')`;
-      const disc = await evaluate(`measure(buffer(${placed('POINT (-73.8 40.7)')}, 100))`);
-      // Eight sides to a quarter circle.
-      expect(Number(disc) / (16 * 100 ** 2 * Math.sin(Math.PI / 16))).toBeCloseTo(1, 4);
-      const pieces = await evaluate(
-        `map(segment(${placed('LINESTRING (-73.8 40.7, -73.79 40.71)')}, 500), g -> round(measure(g)))`,
-      );
-      const length = reference<number>(
-        'from pyproj import Geod\nresult = Geod(ellps="WGS84").inv(-73.8, 40.7, -73.79, 40.71)[2]',
-      );
-      expect(pieces).toEqual([500, 500, Math.round(length - 1000)]);
-    },
-    60_000,
-  );
+  it.each(['EPSG:4326', 'EPSG:3857', 'EPSG:2263'])('work in metres in %s', async (crs) => {
+    const placed = (wkt: string): string => `reproject(geom_from_wkt('SRID=4326;${wkt}'), '${crs}')`;
+    const disc = await evaluate(`measure(buffer(${placed('POINT (-73.8 40.7)')}, 100))`);
+    // Eight sides to a quarter circle.
+    expect(Number(disc) / (16 * 100 ** 2 * Math.sin(Math.PI / 16))).toBeCloseTo(1, 4);
+    const pieces = await evaluate(
+      `map(segment(${placed('LINESTRING (-73.8 40.7, -73.79 40.71)')}, 500), g -> round(measure(g)))`,
+    );
+    const length = reference<number>(
+      'from pyproj import Geod\nresult = Geod(ellps="WGS84").inv(-73.8, 40.7, -73.79, 40.71)[2]',
+    );
+    expect(pieces).toEqual([500, 500, Math.round(length - 1000)]);
+  });
 
   it('buffer a point beside 180 degrees without going round the world', async () => {
     const disc = "buffer(create_point(-17, -179.9999, 'EPSG:4326'), 100)";
@@ -131,6 +127,12 @@ describe('geometry steps', () => {
       [2, null],
       [3, 16],
     ]);
+  });
+
+  it('pass on no rows', async () => {
+    expect(
+      await sizesAfter('filter(road.id > 9) -> enlarge(1, remove-overlaps: true) -> segment(5)'),
+    ).toEqual([]);
   });
 
   it('need a geometry', async () => {

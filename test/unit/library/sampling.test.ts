@@ -214,7 +214,7 @@ describe('layers that miss each other', () => {
   });
 });
 
-describe('the synthetic town', { timeout: 60_000 }, () => {
+describe('the synthetic town', () => {
   it('roads in degrees are cut by suburb as GEOS cuts them in metres', async () => {
     const expected = reference<Record<string, number>>(
       `import pyogrio.raw, shapely
@@ -253,29 +253,25 @@ describe.skipIf(!existsSync(KAMPEN))('Kampen', () => {
   it.each([
     ['0', 1],
     ['0.5', 2],
-  ])(
-    'with a rise of %s, on %i threads',
-    async (rise, threads) => {
-      const workspace = new NodeWorkspace({ directory: KAMPEN, threads });
-      await workspace.pool?.ready();
-      const rows = await rowsOf(readFileSync(`${KAMPEN}/pipeline.txt`, 'utf8'), {
-        workspace,
-        parameters: { rise },
-      }).finally(() => workspace.dispose());
-      const expected = readFileSync(`${KAMPEN}/expected-rise-${rise}.csv`, 'utf8')
-        .trim()
-        .split(/\r?\n/)
-        .slice(1)
-        .map((line) => line.split(','));
-      expect(rows.map((row) => [row.landuse ?? '', row.buildings, row.wet].join())).toEqual(
-        expected.map((line) => line.slice(0, 3).join()),
-      );
-      rows.forEach((row, at) =>
-        expect(Math.abs(Number(row.loss) - Number(expected[at][3]))).toBeLessThanOrEqual(
-          Number(expected[at][3]) / 1000,
-        ),
-      );
-    },
-    120_000,
-  );
+  ])('with a rise of %s, on %i threads', async (rise, threads) => {
+    const workspace = new NodeWorkspace({ directory: KAMPEN, threads });
+    await workspace.pool?.ready();
+    const rows = await rowsOf(readFileSync(`${KAMPEN}/pipeline.txt`, 'utf8'), {
+      workspace,
+      parameters: { rise },
+    }).finally(() => workspace.dispose());
+    const expected = readFileSync(`${KAMPEN}/expected-rise-${rise}.csv`, 'utf8')
+      .trim()
+      .split(/\r?\n/)
+      .slice(1)
+      .map((line) => line.split(','));
+    expect(rows.map((row) => [row.landuse ?? '', row.buildings, row.wet].join())).toEqual(
+      expected.map((line) => line.slice(0, 3).join()),
+    );
+    rows.forEach((row, at) =>
+      expect(Math.abs(Number(row.loss) - Number(expected[at][3]))).toBeLessThanOrEqual(
+        Number(expected[at][3]) / 1000,
+      ),
+    );
+  });
 });
