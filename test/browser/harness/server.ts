@@ -60,13 +60,11 @@ export async function startServer(): Promise<LabServer> {
     JUPYTERLAB_SETTINGS_DIR: settings,
     JUPYTERLAB_WORKSPACES_DIR: path.join(home, 'workspaces'),
   };
-  const server = spawn(PYTHON, ['-m', 'jupyterlab', ...options], {
+  const server = spawn(PYTHON, [path.join(import.meta.dirname, 'serve.py'), ...options], {
     env,
-    stdio: ['ignore', 'ignore', 'pipe'],
+    stdio: ['pipe', 'ignore', 'pipe'],
   });
   const ended = once(server, 'exit');
-  const end = (): boolean => server.kill('SIGTERM');
-  process.once('exit', end);
 
   const url = await new Promise<string>((resolve, reject) => {
     let log = '';
@@ -81,8 +79,7 @@ export async function startServer(): Promise<LabServer> {
   return {
     address: { url, token, root, settings },
     async stop() {
-      process.off('exit', end);
-      end();
+      server.stdin.end();
       await ended;
       fs.rmSync(home, { recursive: true, force: true });
     },
