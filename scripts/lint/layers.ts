@@ -18,8 +18,8 @@ const LAYERS = [
   'pipeline',
   'engine',
   'project',
-  'session',
   'display',
+  'session',
   'hosts',
 ];
 const PLUGIN_LAYERS = ['protocol', 'lexer', 'syntax'];

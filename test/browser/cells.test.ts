@@ -52,6 +52,10 @@ test('a failed cell leaves its dependants stale, and a restart leaves them not l
   await notebook.setSource(1, 'let b = a * 3');
   await notebook.run(1);
   await inState(notebook, 2, 'live').getByText('3.0').waitFor();
+  await notebook.setSource(1, '');
+  await notebook.run(1);
+  await inState(notebook, 2, 'error').getByText("'b' is not defined").waitFor();
+  await notebook.setSource(1, 'let b = a * 3');
 
   await notebook.restartKernel();
   await inState(notebook, 0, 'detached').getByText('Not live').waitFor();
@@ -112,6 +116,23 @@ test.for(['full', 'defer', 'none', 'contentVisibility'])(
     await showsValue(notebook, 13, '10.0');
   },
 );
+
+test('the wheel scrolls the notebook over an output, until that is clicked', async ({ lab }) => {
+  const notebook = await openRun(lab, ["input('data/buildings.shp') -> select({id})", '#\n'.repeat(80)]);
+  await notebook.select(0);
+  const table = notebook.output(0).locator('.lm-DataGrid');
+  const top = async (): Promise<number> => (await table.boundingBox())!.y;
+  const firstRow = (): Promise<string | null> =>
+    notebook.output(0).locator('.lahar-Table-transcript tbody tr').first().textContent();
+  const [topBefore, rowBefore] = [await top(), await firstRow()];
+  await table.hover();
+  await notebook.page.mouse.wheel(0, 40);
+  await eventually(top).toBeLessThan(topBefore);
+  expect(await firstRow()).toBe(rowBefore);
+  await table.click({ position: { x: 60, y: 120 } });
+  await notebook.page.mouse.wheel(0, 200);
+  await eventually(firstRow).not.toBe(rowBefore);
+});
 
 const KAMPEN = inRoot('..', 'shared', 'data', 'kampen');
 

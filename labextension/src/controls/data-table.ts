@@ -53,7 +53,7 @@ export class DataTableView extends ControlView<DataTablePayload> {
     const tools = element(
       'div',
       { class: 'lahar-DataTable-tools' },
-      this._action('Insert row', ({ row }) => (this._draft.insertRow(row) ? '' : 'The table is full.')),
+      this._action('Insert row', ({ row }) => this._draft.insertRow(row)),
       this._action('Delete row', ({ row }) => this._draft.deleteRow(row)),
       this._action('Add column', () => this._draft.addColumn()),
       this._deleteColumn,
@@ -81,8 +81,9 @@ export class DataTableView extends ControlView<DataTablePayload> {
     if (this._isUnsent && !this._grid.isTyping) this._showFault();
   }
 
-  private _action(caption: string, act: (place: CellPlace) => string | void): HTMLButtonElement {
-    return button(caption, () => this._commit(act(this._grid.current) ?? ''));
+  /** `act` gives false if it found no room. */
+  private _action(caption: string, act: (place: CellPlace) => unknown): HTMLButtonElement {
+    return button(caption, () => this._commit(act(this._grid.current) === false ? 'The table is full.' : ''));
   }
 
   private _showFault(): boolean {

@@ -98,6 +98,13 @@ export class OutputShell extends Panel implements OutputListener, OutputLink {
     super.dispose();
   }
 
+  /** Being hidden for less than a frame is too short for the observers to notice. */
+  protected override onAfterShow(): void {
+    requestAnimationFrame(
+      () => this.isDisposed || this.node.clientWidth === 0 || this._widget?.repaint('shown'),
+    );
+  }
+
   private _refresh(): void {
     this.connection.refresh(this.output).catch((error: unknown) => this.report(error));
   }

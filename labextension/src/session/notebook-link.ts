@@ -1,4 +1,4 @@
-import type { CodeCellModel, ICodeCellModel } from '@jupyterlab/cells';
+import type { CodeCellModel, ICellModel, ICodeCellModel } from '@jupyterlab/cells';
 import type { INotebookModel, NotebookPanel } from '@jupyterlab/notebook';
 import { Signal } from '@lumino/signaling';
 import type { CallEdit } from '../../../kernel/src/protocol/messages.ts';
@@ -50,10 +50,16 @@ export class NotebookLink implements LinkedDocument {
   }
 
   /** Call it before a cell is sent to run, since the order decides what its names mean. */
-  prepareToRun(): void {
+  prepareToRun({ id, sharedModel }: ICellModel): void {
     this.kernel.open();
     this._sendOrder(true);
     this.kernel.client.flush();
+    // JupyterLab sends no blank cell to the kernel, which would then keep the names that it used to define.
+    if (this.kernel.client.connected && sharedModel.getSource().trim() === '') {
+      this._context.sessionContext.session?.kernel?.requestExecute({ code: '', silent: true }, true, {
+        cellId: id,
+      });
+    }
   }
 
   handle(message: DocumentMessage): void {

@@ -47,15 +47,16 @@ export const outputsPlugin: JupyterFrontEndPlugin<void> = {
         addRenderers(panel.content.rendermime, NotebookLink.of(panel).kernel);
       },
     });
-    NotebookActions.executionScheduled.connect((_, { notebook }) => {
-      if (notebook.parent instanceof NotebookPanel) NotebookLink.of(notebook.parent).prepareToRun();
+    NotebookActions.executionScheduled.connect((_, { notebook, cell }) => {
+      if (notebook.parent instanceof NotebookPanel) NotebookLink.of(notebook.parent).prepareToRun(cell.model);
     });
     consoles?.widgetAdded.connect((_, panel) => {
       const link = new KernelLink(panel.sessionContext);
       addRenderers(panel.console.rendermime, link);
       panel.disposed.connect(() => link.dispose());
     });
-    themes?.themeChanged.connect(announceTheme);
+    // JupyterLab hides itself for a frame after a change of theme, and nothing can be measured until it is back.
+    themes?.themeChanged.connect(() => requestAnimationFrame(() => requestAnimationFrame(announceTheme)));
     addUndoKeys(app, notebooks);
   },
 };
