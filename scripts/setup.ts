@@ -45,4 +45,6 @@ export function install(): void {
     installPythonPackages();
   });
   linkExtension();
+  // JupyterLab runs CommonJS scripts in .venv, which would otherwise take this project's module type.
+  fs.writeFileSync(inRoot('.venv/package.json'), '{ "type": "commonjs" }\n');
 }

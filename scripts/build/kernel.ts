@@ -16,9 +16,10 @@ export const kernelTarget: Target = {
   output: KERNEL_BUNDLE,
   async build(into) {
     const metafile = await bundle({
-      entryPoints: Object.entries(ENTRIES)
-        .map(([out, source]) => ({ out, in: inRoot('kernel/src/hosts', source) }))
-        .filter((entry) => fs.existsSync(entry.in)),
+      entryPoints: Object.entries(ENTRIES).map(([out, source]) => ({
+        out,
+        in: inRoot('kernel/src/hosts', source),
+      })),
       outdir: into,
       platform: 'node',
       target: 'node24',
