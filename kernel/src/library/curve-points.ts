@@ -129,7 +129,9 @@ export function pointsArgument(call: Call): Expr {
     throw call.error(`${call.name}() needs the x of each point.`, 'points', hint);
   }
   const unused = ['from', 'to', 'intervals'].find((name) => call.has(name));
-  if (unused) throw call.error(`'${unused}' is for equal intervals, but these points have an x.`, unused);
+  // Dragging may have given points an x where the source still spaces them equally.
+  if (unused && !call.flag('editable', false))
+    throw call.error(`'${unused}' is for equal intervals, but these points have an x.`, unused);
   if (given.type.kind === 'relation') {
     const { rows, row, steps, lineage } = asRelation(given);
     const [x, y] = coordinates(call, row);

@@ -44,6 +44,7 @@ function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme)
     autorange: false,
     constrain: 'domain',
     tickfont: { color: theme.faintInk },
+    ticks: '',
     ticklabelstandoff: 4,
   };
   if (categories) {

@@ -14,7 +14,8 @@ export function functionSpec(target: Expr, settings: Partial<PlotSettings>, name
 
 function formulaOf(target: Expr, name: string | undefined): string | undefined {
   const text = target.op === 'function' ? target.callable.text?.replace(/\s+/g, ' ') : undefined;
-  if (name === undefined || text === undefined || text.startsWith(`${name}(`)) return text ?? name;
+  if (name === undefined || text === undefined || text === name || text.startsWith(`${name}(`))
+    return text ?? name;
   const [, parameters, body] = /^\(?([^()]*?)\)? ?-> ?(.*)$/.exec(text) ?? [];
   return body === undefined ? `${name} = ${text}` : `${name}(${parameters}) = ${body}`;
 }

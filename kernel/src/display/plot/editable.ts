@@ -4,6 +4,7 @@ import { pointsArgument } from '../../library/curve-points.ts';
 import { TABLE_FUNCTION, tableThrough } from '../../library/curves.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { ArgumentEdit } from '../../protocol/messages.ts';
+import type { Expression } from '../../syntax/tree.ts';
 import { constant } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import type { FunctionDeclaration } from '../../types/declaration.ts';
@@ -29,11 +30,18 @@ function acceptPoints(input: unknown): Points {
   return orderedPoints({ xs, ys });
 }
 
+function isNumberLiteral(item: Expression): boolean {
+  return ['integer', 'floating'].includes((item.kind === 'negate' ? item.operand : item).kind);
+}
+
 /** Once the points are written out, the arguments that made the first ones have to go. */
 function writePoints(call: Call, { xs, ys }: Points): ArgumentEdit[] {
   const literal = listLiteral(xs.map((x, i) => `[${numberLiteral(x)}, ${numberLiteral(ys[i])}]`));
-  const spent = EQUAL_INTERVALS.filter((name) => call.has(name)).map((name) => ({ name, literal: null }));
-  return [{ name: 'points', position: 0, literal }, ...spent];
+  const given = call.syntax('points');
+  // Only a literal is overwritten. Anything else stays, and still needs its intervals.
+  const isReplaced = !given || (given.kind === 'list' && given.items.every(isNumberLiteral));
+  const spent = EQUAL_INTERVALS.filter((name) => isReplaced && call.has(name));
+  return [{ name: 'points', position: 0, literal }, ...spent.map((name) => ({ name, literal: null }))];
 }
 
 function editableTable(call: Call): Expr {

@@ -7,6 +7,8 @@ import { type Expr, isConstant, type LambdaExpr } from '../../types/expr.ts';
 import { applyFunction, instantiate, parameterNames } from '../../types/functions.ts';
 import type { Frame } from '../../types/scope.ts';
 import { FLOATING, isNumeric, memberIndex, nullable, type StructType, typeText } from '../../types/types.ts';
+import type { Value } from '../../types/values.ts';
+import { fittedNumber } from '../label-text.ts';
 import { graphSeries, parametricSeries, ruleSeries, surfaceSeries } from './function-series.ts';
 import type { Layer, LayerStyle, Stage } from './layer.ts';
 
@@ -17,9 +19,26 @@ export interface FunctionOptions extends LayerStyle {
 
 const NUMBER_AXES = { x: 'numbers', y: 'numbers' } as const;
 
+/** A plot calls a function wherever it likes, so where it refuses a value it is only undefined. */
+async function sampled(lambda: LambdaExpr, stage: Stage): Promise<(a: number, b?: number) => Value> {
+  const run = await stage.engine.compileFunction(lambda);
+  let hasFailed = false;
+  return (a, b = NaN) => {
+    try {
+      return run(a, b);
+    } catch (error) {
+      if (!(error instanceof LaharError) || error.problem.kind !== 'data') throw error;
+      if (!hasFailed)
+        stage.note(`Not drawn where the function fails, as at ${fittedNumber(a, 8)}: ${error.message}`);
+      hasFailed = true;
+      return null;
+    }
+  };
+}
+
 /** A compiled function that gives NaN for null. */
-async function compiled(lambda: LambdaExpr, { engine }: Stage): Promise<(...args: number[]) => number> {
-  const run = await engine.compileFunction(lambda);
+async function compiled(lambda: LambdaExpr, stage: Stage): Promise<(...args: number[]) => number> {
+  const run = await sampled(lambda, stage);
   return (a, b) => (run(a, b) as number | null) ?? NaN;
 }
 
@@ -53,7 +72,7 @@ function parametricLayer(lambda: LambdaExpr, { t, ...style }: FunctionOptions): 
     axes: NUMBER_AXES,
     isShape: true,
     async read(stage) {
-      const run = await stage.engine.compileFunction(lambda);
+      const run = await sampled(lambda, stage);
       const path = (at: number): [number, number] => {
         const point = run(at) as (number | null)[] | null;
         return [point?.[0] ?? NaN, point?.[1] ?? NaN];

@@ -12,6 +12,8 @@ export const NOMINAL = { width: 800, height: 400 } as const;
 const GRID_INTERVALS = 240;
 /** More knots than this are closer than the grid, and looking at each would only be slow. */
 const MAX_BREAKS = 2000;
+/** An axis any longer would overflow as it is laid out. */
+const FURTHEST = 1e300;
 const SURFACE = { columns: 120, rows: 72 } as const;
 
 /** Round numbers stay where they are as the view moves, and are where people put their holes and jumps. */
@@ -29,7 +31,8 @@ function trialScale(values: readonly number[], log: boolean, length: number): Sc
 
 /** All that was sampled, or if that runs off to infinity, what is worth seeing of it. */
 function worthSeeing(values: Float64Array, { hasPole }: SampledCurve, trial: Scale): Extent {
-  const [min, max] = extentOf(values, trial.log);
+  const [least, most] = extentOf(values, trial.log);
+  const [min, max] = [Math.max(least, -FURTHEST), Math.min(most, FURTHEST)];
   if (!hasPole) return [min, max];
   return [Math.max(min, trial.value(-trial.length / 4)), Math.min(max, trial.value(trial.length * 1.25))];
 }

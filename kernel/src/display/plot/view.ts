@@ -96,11 +96,11 @@ class Frame {
   }
 
   draw({ x, y }: Pick<PlotPayload, 'x' | 'y'>, zoom: Zoom = {}): Pick<PlotPayload, 'traces' | 'note'> {
-    const notes = new Set(this.notes);
+    const notes: string[] = [];
     const xScale = new Scale(zoom.x ?? x.range, x.log, NOMINAL.width);
     const yScale = new Scale(zoom.y ?? y.range, y.log, NOMINAL.height);
-    const traces = this.series.flatMap((one) => one.traces(xScale, yScale, (text) => notes.add(text)));
-    return { traces, note: [...notes].join(' ') || undefined };
+    const traces = this.series.flatMap((one) => one.traces(xScale, yScale, (text) => notes.push(text)));
+    return { traces, note: [...new Set([...this.notes, ...notes])].join(' ') || undefined };
   }
 
   private title(name: AxisName | 'z'): string | undefined {

@@ -186,6 +186,12 @@ test('sampling follows the curve to within a pixel, and spends little on a strai
   expect(lineOf(await plotOf('x -> 2 * x')).x.length).toBeLessThan(250);
 });
 
+test('where a function fails it is undefined, and a note says why', async () => {
+  const plot = await plotOf('x -> norm_pdf(0, 0, x)');
+  expect(stretches(lineOf(plot))).toEqual([[0, 5]]);
+  expect(plot.note).toContain('as at -5: A standard deviation must be above 0');
+});
+
 test('a wave in step with the grid is not taken for a flat line', async () => {
   expect((await plotOf('x -> sin(40 * pi * x)')).y.range[1]).toBeGreaterThan(0.99);
 });

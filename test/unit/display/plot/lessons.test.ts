@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import type { LabelPayload } from '../../../../kernel/src/protocol/label.ts';
-import type { PlotPayload } from '../../../../kernel/src/protocol/plot.ts';
 import { NOTEBOOKS } from '../../../support/evaluate.ts';
 import { TestNotebook } from '../../../support/notebook.ts';
 import { reference } from '../../geo/reference.ts';
@@ -21,8 +20,8 @@ function numbersIn({ text }: LabelPayload): number[] {
 
 test('the lesson on derivatives follows its controls through every example', async () => {
   const notebook = await lesson('derivatives.ipynb');
-  const label = (): LabelPayload => (notebook.output(1, 2).payload as PlotPayload).labels[0];
-  const formula = (): string | undefined => (notebook.output(3, 1).payload as PlotPayload).formula;
+  const label = (): LabelPayload => payloadOf(notebook.output(1, 2)).labels[0];
+  const formula = (): string | undefined => payloadOf(notebook.output(3, 1)).formula;
   expect(numbersIn(label())).toEqual([expect.closeTo(7 / 6, 3), -0.5]);
   expect(formula()).toBe('x -> 0.5 * x^2 - 1');
   await notebook.move(notebook.output(1, 1), 0);
@@ -33,7 +32,7 @@ test('the lesson on derivatives follows its controls through every example', asy
     expect(formula()).toBe(expected);
   }
   expect(numbersIn(label())).toEqual([4, -4]);
-  expect((notebook.output(5, 1).payload as PlotPayload).x.range).toEqual([-0.2, 4.2]);
+  expect(payloadOf(notebook.output(5, 1)).x.range).toEqual([-0.2, 4.2]);
 });
 
 test("the fitting lesson's error and slopes agree with scipy, and its goal can be reached", async () => {
@@ -44,6 +43,7 @@ test("the fitting lesson's error and slopes agree with scipy, and its goal can b
   const { start, slopes, best } = reference<{ start: number; slopes: number[]; best: number[] }>(
     `
 import numpy as np
+import { payloadOf } from './render.ts';
 from scipy import optimize, stats
 depth, ratio = np.array(given).T
 error = lambda p: ((ratio - stats.lognorm.cdf(depth, p[1], scale=p[0])) ** 2).sum()
@@ -51,12 +51,12 @@ result = dict(start=error([2, 0.4]), slopes=optimize.approx_fprime([2, 0.4], err
     best=optimize.minimize(error, [1, 1]).x.round(2).tolist())`,
     observations,
   );
-  const error = (): number => numbersIn((notebook.output(1, 2).payload as PlotPayload).labels[0])[0];
+  const error = (): number => numbersIn(payloadOf(notebook.output(1, 2)).labels[0])[0];
   expect(error()).toBeCloseTo(start, 4);
-  expect(numbersIn(notebook.output(2).payload as LabelPayload)).toEqual(
+  expect(numbersIn(payloadOf<LabelPayload>(notebook.output(2)))).toEqual(
     slopes.map((slope) => expect.closeTo(slope, 3)),
   );
   for (const [index, value] of best.entries()) await notebook.move(notebook.output(1, index), value);
   expect(error()).toBeLessThan(0.007);
-  expect((notebook.output(3, 1).payload as PlotPayload).traces).toMatchObject([{ kind: 'bar' }]);
+  expect(payloadOf(notebook.output(3, 1)).traces).toMatchObject([{ kind: 'bar' }]);
 });

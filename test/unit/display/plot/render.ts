@@ -38,3 +38,8 @@ export function render<Payload = PlotPayload>(
 export async function plotOf(source: string, scene?: Scene): Promise<PlotPayload> {
   return (await render(source, scene)).payload;
 }
+
+/** What an output of a test notebook would draw. */
+export function payloadOf<Payload = PlotPayload>(output: { readonly payload: unknown }): Payload {
+  return output.payload as Payload;
+}
