@@ -5,6 +5,7 @@ import type { LabelPayload } from '../../../../kernel/src/protocol/label.ts';
 import { NOTEBOOKS } from '../../../support/evaluate.ts';
 import { TestNotebook } from '../../../support/notebook.ts';
 import { reference } from '../../geo/reference.ts';
+import { payloadOf } from './render.ts';
 
 async function lesson(name: string): Promise<TestNotebook> {
   const { cells } = JSON.parse(fs.readFileSync(path.join(NOTEBOOKS, name), 'utf8')) as {
@@ -43,7 +44,6 @@ test("the fitting lesson's error and slopes agree with scipy, and its goal can b
   const { start, slopes, best } = reference<{ start: number; slopes: number[]; best: number[] }>(
     `
 import numpy as np
-import { payloadOf } from './render.ts';
 from scipy import optimize, stats
 depth, ratio = np.array(given).T
 error = lambda p: ((ratio - stats.lognorm.cdf(depth, p[1], scale=p[0])) ** 2).sum()
