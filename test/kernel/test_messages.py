@@ -111,6 +111,16 @@ def test_comms_open_list_and_close(kernel: Kernel) -> None:
     assert listed() == {}
 
 
+def test_a_comm_message_can_put_off_the_busy_state(kernel: Kernel) -> None:
+    def states(metadata: Message) -> list[str]:
+        request = kernel.send("comm_msg", {"comm_id": "none", "data": {}}, metadata=metadata)
+        published = kernel.published_for(request)
+        return [one["content"]["execution_state"] for one in published if one["msg_type"] == "status"]
+
+    assert states({}) == ["busy", "idle"]
+    assert states({"busyAfterMs": 3_600_000}) == ["idle"]
+
+
 def test_a_move_sends_the_new_picture_in_binary_buffers(kernel: Kernel) -> None:
     slider = kernel.show("let height = slider(0, 10, value: 1, step: 0.5)", "control")
     plot = kernel.show("plot(x -> if(x > 0, height, sin(20 * x)))", "plot")

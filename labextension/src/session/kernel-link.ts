@@ -5,6 +5,9 @@ import { Signal, type ISignal } from '@lumino/signaling';
 import { COMM_TARGET, type ClientMessage } from '../../../kernel/src/protocol/messages.ts';
 import { SessionClient, type DocumentMessage } from '../core/session-client.ts';
 
+/** On each 'busy' JupyterLab redraws its toolbar and swaps the page's icon, which costs as much as a frame does. */
+const QUIET_WHILE_QUICK = { busyAfterMs: 250 };
+
 const KERNEL_NAME = 'lahar';
 
 /** What a link needs from the notebook that it serves. A console has none of this. */
@@ -71,7 +74,7 @@ export class KernelLink implements IDisposable {
     const greeting: ClientMessage[] = [{ type: 'hello', tab: `${this._tab} ${this._context.path}` }];
     if (this._document) greeting.push({ type: 'order', cells: this._document.order() });
     this.client.connect(({ data, buffers }) => {
-      if (!comm.isDisposed && kernel.status !== 'dead') comm.send(data, undefined, [...buffers]);
+      if (!comm.isDisposed && kernel.status !== 'dead') comm.send(data, QUIET_WHILE_QUICK, [...buffers]);
     }, greeting);
   }
 

@@ -87,7 +87,7 @@ export class Dispatcher {
   private async handle(request: Request, handler: Handler | undefined): Promise<void> {
     const expectsReply = request.type.endsWith('_request');
     this.active.add(request);
-    this.publishState('busy', request);
+    const announcement = this.announceBusy(request);
     try {
       if (!handler) throw new LaharError('usage', `Lahar does not handle '${request.type}' messages.`);
       const content = await handler(request);
@@ -97,10 +97,22 @@ export class Dispatcher {
       if (expectsReply) request.reply({ status: 'error', ...content });
       else logError(error);
     }
+    clearTimeout(announcement);
     this.active.delete(request);
     this.publishState('idle', request);
     // Clients take the last state they heard as the kernel's.
     if (this.running && this.active.has(this.running)) this.publishState('busy', this.running);
+  }
+
+  /** A comm message may ask that 'busy' be said only if it is still being handled after `busyAfterMs`. */
+  private announceBusy(request: Request): NodeJS.Timeout | undefined {
+    const { busyAfterMs } = request.metadata;
+    const announce = (): void => this.publishState('busy', request);
+    if (request.type === 'comm_msg' && typeof busyAfterMs === 'number') {
+      return globalThis.setTimeout(announce, busyAfterMs);
+    }
+    announce();
+    return undefined;
   }
 
   private publishState(state: 'busy' | 'idle', parent: Request): void {
