@@ -159,12 +159,18 @@ export class OutputSet {
     });
   }
 
-  /** Moves every file into place, or none. */
-  commit(): WrittenOutput[] {
+  /** Moves every file into place, or none. `describe` gets the outputs' finished files first, and may `addText`. */
+  commit(describe?: (paths: readonly string[]) => void): WrittenOutput[] {
     try {
       for (const { writer } of this.outputs) namingTargets(() => writer.finish());
       this.context.poll();
-      const made = this.files.list(this.files.resolve(this.scratch, 'new'));
+      const listMade = (): string[] => this.files.list(this.files.resolve(this.scratch, 'new'));
+      describe?.(
+        this.outputs
+          .flatMap((output) => partsOf(output, listMade()))
+          .map((name) => this.inScratch('new', name)),
+      );
+      const made = listMade();
       const written = this.outputs.map((output) => ({
         name: output.name,
         format: output.format.id,

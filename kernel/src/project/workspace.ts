@@ -36,6 +36,8 @@ export class Workspace {
   readonly host: Host;
   readonly directory: string;
   readonly engine: Engine;
+  /** Whether anything checked here so far uses Python. */
+  hasUsedPython = false;
   private readonly executor: EngineOptions['executor'];
   private readonly functions = new Map<string, FunctionDeclaration>();
   private readonly opened = new Map<string, KnownFile>();
@@ -65,6 +67,7 @@ export class Workspace {
       directory: this.directory,
       binding: () => undefined,
       bindingNames: () => [],
+      onPython: () => void (this.hasUsedPython = true),
       parameter: () => undefined,
       declaration: (name) => this.functions.get(name),
       declarationNames: () => this.functions.keys(),

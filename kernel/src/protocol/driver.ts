@@ -36,7 +36,7 @@ export interface ExecuteRequest {
   readonly deletedCells?: readonly string[];
   /** The execution count, for messages: `cell [3]`. */
   readonly count?: number;
-  /** Defines names, but shows nothing. */
+  /** Defines names, but shows and saves nothing. */
   readonly silent?: boolean;
 }
 
@@ -70,8 +70,6 @@ export interface DriverOptions {
    * has ended.
    */
   readonly interrupt?: Int32Array;
-  /** Expressions that replace the `let` bindings and controls of these names, as `-p` gives them. */
-  readonly overrides?: Readonly<Record<string, string>>;
   /** The journal of a driver that had to be replaced. Its pages are told to open new comms. */
   readonly journal?: Journal;
   emit(event: SessionEvent): void;

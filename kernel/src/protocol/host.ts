@@ -1,6 +1,6 @@
 import type { PythonProcess } from './python.ts';
 
-/** What the core needs from the machine. Every call is synchronous and fails with a `LaharError` naming the file. */
+/** What the core needs from the machine. Every call but `Hasher.digest` is synchronous, and fails with a `LaharError` naming the file. */
 export interface Host {
   readonly files: FileSystem;
   /** Whether `SharedArrayBuffer` may be used. */
@@ -8,6 +8,8 @@ export interface Host {
   readonly memory?: MemoryGauge;
   /** Absent where Python cannot run, as in a page. */
   readonly python?: PythonProcess;
+  /** Absent where no manifest is kept, as in a page. */
+  readonly hasher?: Hasher;
   openDatabase(path: string, mode: 'read' | 'create'): Database;
   /** Unpacks Deflate or Brotli data, failing beyond `maxBytes`. */
   inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array;
@@ -21,6 +23,19 @@ export interface MemoryGauge {
   used(): number;
   /** What this thread may still put in lists and text. */
   heapFree(): number;
+}
+
+export interface Digest {
+  readonly size: number;
+  readonly sha256: string;
+}
+
+export interface Hasher {
+  /** Says that `digest` will be asked for, so that the work can go on beside other work. */
+  start(path: string): void;
+  /** A file is not read again until its stamp changes. `poll` may throw to end the wait. */
+  digest(path: string, poll: () => void): Promise<Digest>;
+  digestNow(path: string): Digest;
 }
 
 export type Wrapping = 'zlib' | 'raw' | 'gzip' | 'brotli';

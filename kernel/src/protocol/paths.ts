@@ -21,3 +21,12 @@ export function extensionOf(path: string): string {
 export function withoutExtension(path: string): string {
   return path.slice(0, path.length - extensionOf(path).length);
 }
+
+/** The way from one absolute folder to an absolute path, with forward slashes. On another drive it stays absolute. */
+export function relativePath(folder: string, path: string): string {
+  const [from, to] = [folder, path].map((each) => each.replace(/[/\\]$/, '').split(/[/\\]/));
+  let shared = 0;
+  while (shared < from.length && from[shared] === to[shared]) shared++;
+  if (shared === 0) return to.join('/');
+  return [...from.slice(shared).map(() => '..'), ...to.slice(shared)].join('/') || '.';
+}

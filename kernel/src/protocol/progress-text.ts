@@ -20,3 +20,8 @@ export function progressDetail({ rows, rowsPerSecond, secondsLeft }: ProgressLin
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   return parts.join(', ');
 }
+
+/** `1 file`, `1,200 files`. */
+export function counted(amount: number, noun: string): string {
+  return `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+}

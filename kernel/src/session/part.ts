@@ -1,5 +1,6 @@
 import type { BindingForm, Control, ControlEnvironment, ControlSlot } from '../display/controls/control.ts';
 import { pythonCell } from '../library/python/index.ts';
+import type { PipelineGraph } from '../pipeline/graph.ts';
 import { checkProjectCell, extendProject, type Project } from '../project/index.ts';
 import { LaharError, type Problem, Signal, type Source, type Span, toProblem } from '../protocol/errors.ts';
 import type { CallAddress } from '../protocol/messages.ts';
@@ -42,11 +43,17 @@ export interface Checked {
   readonly warnings: Set<string>;
   /** The names that a `%%python` cell defines. */
   readonly functions: Map<string, Expr>;
-  /** These three grow after the check, since a function's body is checked whenever it is called. */
+  /** These four grow after the check, since a function's body is checked whenever it is called. */
   readonly lookups: Map<string, Lookup>;
+  /** The bindings that its own text reads, by the offset of their names in the cell. */
+  readonly uses: Map<number, Definition>;
   readonly moves: Map<string, unknown>;
   readonly files: FileWatch;
   baseProject?: Project;
+  /** Its chains, if it has any and they have no error. */
+  graph?: PipelineGraph;
+  /** What is wrong with the sections of a `%%project` cell. */
+  faults?: readonly Problem[];
 }
 
 /** Statements that are checked as one. They are checked again only when something that they read has changed. */
@@ -141,6 +148,7 @@ export class Part {
       warnings: new Set(),
       functions: new Map(),
       lookups: new Map(),
+      uses: new Map(),
       moves: new Map(),
       files: new FileWatch(this.program.workspace.host.files),
     };
@@ -163,7 +171,6 @@ export class Part {
         if (!environments.has(statement)) environments.set(statement, this.environment(checked, statement));
         return environments.get(statement) as ControlEnvironment;
       },
-      override: (name) => this.program.override(name),
       isControl: ({ span }) =>
         [...checked.controls.values()].some(
           (placed) => placed.span.from === span.from && placed.span.to === span.to,
@@ -171,14 +178,15 @@ export class Part {
     });
     checked.meaning = ({ name, statement }) => check.value(name, statement);
     for (const [slot, showing] of check.finish()) checked.shown.set(slot, showing);
+    checked.graph = check.wired;
   }
 
   private checkProject(checked: Checked, body: Source): void {
     const environment = this.environment(checked, 0);
     const project = extendProject(this.project(checked, 0), body, environment);
     checked.meaning = () => project;
-    for (const problem of checkProjectCell(project, body, environment))
-      checked.warnings.add(this.program.warningText(problem));
+    checked.faults = checkProjectCell(project, body, environment);
+    for (const problem of checked.faults) checked.warnings.add(this.program.warningText(problem));
   }
 
   private checkPython(checked: Checked, body: Source): void {
@@ -218,7 +226,13 @@ export class Part {
       project: this.project(checked, statement),
       binding: (name) => this.lookUp(checked, name, statement) as Expr | undefined,
       bindingNames: () => program.namesAt(cell, statement),
-      warn: (message) => void checked.warnings.add(message),
+      onBindingUse: (name, { source, from }) => {
+        const isOwn = this.statements.some(({ syntax }) => syntax.span.source === source);
+        const definition = isOwn ? checked.lookups.get(`${statement} ${name}`)?.definition : undefined;
+        if (definition) checked.uses.set(from, definition);
+      },
+      // A function that is called from text still being typed has nothing to tell its own cell.
+      warn: (message) => void ((this.isBusy || !program.dryRun.isOn) && checked.warnings.add(message)),
       onFile: checked.files.add,
       controls: { slot: (call) => this.slot(checked, call), formOf },
     });

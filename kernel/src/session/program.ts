@@ -3,17 +3,25 @@ import { loadProject, NO_PROJECT, type Project, withProject } from '../project/i
 import type { Workspace } from '../project/workspace.ts';
 import { type Problem, Signal, toProblem } from '../protocol/errors.ts';
 import { formatProblem } from '../protocol/format-problem.ts';
-import { type Expression, parseExpression } from '../syntax/index.ts';
 import type { Environment } from '../types/scope.ts';
 import type { Activity } from './activity.ts';
 import type { Cell, Definition } from './cell.ts';
 import { CellOrder } from './cell-order.ts';
+import { DryRun } from './dry-run.ts';
 import { FileWatch } from './file-watch.ts';
+import { defaultSaving, type Saving } from './saves.ts';
+
+export interface ProgramOptions {
+  /** The absolute path of the project file, or null for none. By default, `project.ini` beside the notebook. */
+  readonly project?: string | null;
+  /** By default, files go to `output/` beside the notebook and replace older ones. */
+  readonly saving?: Saving;
+}
 
 /** Where names are read from: a cell, or a place where one might be. */
 export type Viewpoint = Pick<Cell, 'id' | 'lastRun'> & Partial<Pick<Cell, 'definitions'>>;
 
-export interface EnvironmentParts extends Pick<Environment, 'binding' | 'bindingNames'> {
+export interface EnvironmentParts extends Pick<Environment, 'binding' | 'bindingNames' | 'onBindingUse'> {
   readonly project: Project;
   readonly controls?: ControlHost;
   warn?(message: string): void;
@@ -31,7 +39,9 @@ interface Index {
 /** The cells that have run, and what each name means from each of them. */
 export class Program {
   readonly workspace: Workspace;
+  readonly saving: Saving;
   readonly order = new CellOrder();
+  readonly dryRun = new DryRun();
   /** A part that was found up to date is trusted until this changes. */
   epoch = 0;
   /** Counts the checks made, so that a caller can tell whether anything changed. */
@@ -42,15 +52,17 @@ export class Program {
   readonly untoldWarnings: string[] = [];
 
   private readonly activity: Activity;
-  private readonly overrides: Readonly<Record<string, string>>;
+  private readonly projectFile: string | null;
   private readonly byId = new Map<string, Cell>();
   private index?: Index;
   private base?: { readonly project: Project; readonly files: FileWatch; epoch: number };
 
-  constructor(workspace: Workspace, activity: Activity, overrides: Readonly<Record<string, string>> = {}) {
+  constructor(workspace: Workspace, activity: Activity, { project, saving }: ProgramOptions) {
+    const { directory, host } = workspace;
     this.workspace = workspace;
     this.activity = activity;
-    this.overrides = overrides;
+    this.projectFile = project === undefined ? host.files.resolve(directory, 'project.ini') : project;
+    this.saving = saving ?? defaultSaving(directory, host.files);
   }
 
   /** The cells that count, from top to bottom. */
@@ -97,21 +109,18 @@ export class Program {
     );
   }
 
+  isRelation(name: string, from: Viewpoint): boolean {
+    const definition = this.resolve(name, from);
+    const outcome = definition?.part.outcome(definition);
+    return outcome !== undefined && 'op' in outcome && outcome.type.kind === 'relation';
+  }
+
   namesAt(from: Viewpoint, statement = 0): string[] {
     const names = [...this.indexed().definers.keys()];
     return names.filter((name) => !name.startsWith('\0') && this.resolve(name, from, statement));
   }
 
-  override(name: string): Expression | undefined {
-    if (!Object.hasOwn(this.overrides, name)) return undefined;
-    return parseExpression({
-      name: `-p ${name}`,
-      text: this.overrides[name],
-      directory: this.workspace.directory,
-    });
-  }
-
-  /** The `project.ini` beside the notebook, as it is now. */
+  /** The project file, as it is now. */
   baseProject(): Project {
     if (!this.base || (this.base.epoch !== this.epoch && this.base.files.hasChanged))
       this.base = this.loadBase();
@@ -123,18 +132,22 @@ export class Program {
     project,
     binding,
     bindingNames,
+    onBindingUse,
     controls,
     warn,
     onFile,
   }: EnvironmentParts): ControlEnvironment {
+    const { activity, dryRun } = this;
+    const cancelled = (): boolean => {
+      dryRun.poll();
+      return activity.job.cancelled?.() ?? false;
+    };
     const environment: ControlEnvironment = {
-      ...this.workspace.environment({ ...this.activity.job, warn, onFile }),
+      ...dryRun.guard(this.workspace.environment({ ...activity.job, cancelled, warn, onFile })),
       binding,
       bindingNames,
-      parameter: (name) => {
-        const expression = this.override(name);
-        return expression && !binding(name) ? { expression } : undefined;
-      },
+      onBindingUse,
+      outputDirectory: this.saving.folder,
       controls,
     };
     return withProject(environment, project);
@@ -145,15 +158,15 @@ export class Program {
   }
 
   private loadBase(): NonNullable<Program['base']> {
-    const { host, directory } = this.workspace;
+    const { host } = this.workspace;
     const files = new FileWatch(host.files);
-    const path = host.files.resolve(directory, 'project.ini');
+    const path = this.projectFile;
     const warn = (message: string): void => void this.untoldWarnings.push(message);
     let project = NO_PROJECT;
-    files.add(path);
+    if (path !== null) files.add(path);
     this.untoldWarnings.length = 0;
     try {
-      if (host.files.status(path))
+      if (path !== null && host.files.status(path))
         project = loadProject(path, this.workspace.environment({ warn, onFile: files.add }));
     } catch (error) {
       if (error instanceof Signal) throw error;

@@ -1,4 +1,5 @@
 import { progressBundle } from '../display/bundle.ts';
+import { filesListed } from '../project/manifest/recorder.ts';
 import type { CellEvent, ExecuteRequest } from '../protocol/driver.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
 import type { ProgressLine } from '../protocol/messages.ts';
@@ -92,11 +93,8 @@ export class CellRun {
     const name = request.count === undefined ? 'this cell' : `cell [${request.count}]`;
     const source = { name, text: request.code, directory: workspace.directory };
     program.setCell(id, previous);
-    const isRelation = (binding: string): boolean => {
-      const definition = program.resolve(binding, { id, lastRun: runs[runs.length - 1] });
-      const outcome = definition?.part.outcome(definition);
-      return outcome !== undefined && 'op' in outcome && outcome.type.kind === 'relation';
-    };
+    const isRelation = (binding: string): boolean =>
+      program.isRelation(binding, { id, lastRun: runs[runs.length - 1] });
     const cell = new Cell(
       program,
       { id, source, runs, relations: new Map(), history: previous?.history },
@@ -154,14 +152,16 @@ export class CellRun {
   private async save(cell: Cell, made: readonly Made[]): Promise<void> {
     const { program, workspace, activity } = this.session;
     const saves = made.flatMap(({ output, showing: { save, key } }) => (save ? [{ output, save, key }] : []));
-    if (saves.length === 0) return;
+    const lists = made.flatMap(({ showing }) => showing.writesFiles ?? []);
+    if (this.request.silent || saves.length + lists.length === 0) return;
     // Without an order, every run is a new cell, and a rerun could not be told from another cell.
     const others = program.cells.filter(
       (other) => other !== cell && program.isPlaced(other.id) && program.isPlaced(cell.id),
     );
     const othersFiles = others.flatMap(({ outputs }) => outputs.flatMap(({ saved }) => saved ?? []));
     const job = { ...activity.job, warn: (message: string): void => void this.warnings.add(message) };
-    const written = await writeSaves(saves, othersFiles, workspace, job);
+    const scripted = await filesListed(lists, workspace.engine.withJob({ cancelled: job.cancelled }));
+    const written = await writeSaves(cell, { saves, othersFiles, made: scripted }, program, job);
     for (const [index, { output }] of saves.entries()) output.saved = written[index];
   }
 

@@ -6,16 +6,17 @@ import { LaharError, toProblem } from '../protocol/errors.ts';
 import type { Expr } from '../types/expr.ts';
 import type { Environment } from '../types/scope.ts';
 import { Activity } from './activity.ts';
-import { type Cell, type Definition, MAGIC_NAMES } from './cell.ts';
+import { type Cell, MAGIC_NAMES } from './cell.ts';
 import { type Client, Clients } from './clients.ts';
 import { JournalWriter } from './journal.ts';
 import { Moves } from './moves.ts';
 import type { Output } from './output.ts';
-import { Program, type Viewpoint } from './program.ts';
+import { StepExplorer } from './panel/explorer.ts';
+import { Program, type ProgramOptions, type Viewpoint } from './program.ts';
 import { Refresher, type RefreshOptions } from './refresher.ts';
 import { CellRun } from './run-cell.ts';
 
-export interface SessionOptions extends DriverOptions {
+export interface SessionOptions extends DriverOptions, ProgramOptions {
   readonly workspace: Workspace;
   /** How long a refresh may take before its output waits to be asked: 2 s unless given. */
   readonly slowMs?: number;
@@ -33,9 +34,12 @@ export class Session {
   readonly clients: Clients;
   readonly refresher: Refresher;
   readonly moves = new Moves(this);
+  readonly explorer = new StepExplorer(this);
   readonly emit: (event: SessionEvent) => void;
   /** Counts the runs of cells. */
   lastRun = 0;
+  /** The cell whose editor has the focus, if a page has said so. */
+  editedCell?: string;
 
   private readonly journal = new JournalWriter(this);
   private announced = '';
@@ -44,7 +48,7 @@ export class Session {
     this.workspace = options.workspace;
     this.emit = (event) => options.emit(event);
     this.activity = new Activity(options.interrupt);
-    this.program = new Program(options.workspace, this.activity, options.overrides);
+    this.program = new Program(options.workspace, this.activity, options);
     this.clients = new Clients(this.emit, (commId) => this.program.order.leave(commId));
     this.refresher = new Refresher(this, options.slowMs);
   }
@@ -144,27 +148,34 @@ export class Session {
     }
   }
 
-  /** The definitions that the first line of a cell sees. With no cell, or an unknown one, the latest run of each. */
-  definitionsAt(cellId?: string): Definition[] {
-    const from = viewpoint(cellId);
-    return this.program.namesAt(from).map((name) => this.program.resolve(name, from) as Definition);
+  /** Forgets outputs that a page has cleared, unless another page shows them. Controls and saves still count. */
+  clear(ids: readonly string[], client: Client): void {
+    for (const id of ids) client.attached.delete(id);
+    const isGone = ({ id, part, slot, saved }: Output): boolean =>
+      ids.includes(id) && !this.clients.isWatched(id) && !saved && !part.lastChecked?.controls.has(slot);
+    for (const cell of this.program.cells) cell.outputs = cell.outputs.filter((output) => !isGone(output));
+  }
+
+  /** The project at the top of a cell. */
+  projectAt(cellId?: string): Project {
+    return (this.meaningAt(MAGIC_NAMES.project, cellId) as Project | undefined) ?? this.program.baseProject();
   }
 
   /** For checking text that is no part of the notebook, as if it stood at the top of a cell. */
   environmentAt(cellId?: string): Environment {
     const { program } = this;
-    const from = viewpoint(cellId);
-    const meaning = (name: string): unknown => {
-      const definition = program.resolve(name, from);
-      const outcome = definition?.part.outcome(definition);
-      if (outcome && 'message' in outcome) throw LaharError.from(outcome);
-      return outcome;
-    };
     return program.environment({
-      project: (meaning(MAGIC_NAMES.project) as Project | undefined) ?? program.baseProject(),
-      binding: (name) => meaning(name) as Expr | undefined,
-      bindingNames: () => program.namesAt(from),
+      project: this.projectAt(cellId),
+      binding: (name) => this.meaningAt(name, cellId) as Expr | undefined,
+      bindingNames: () => program.namesAt(viewpoint(cellId)),
     });
+  }
+
+  private meaningAt(name: string, cellId?: string): unknown {
+    const definition = this.program.resolve(name, viewpoint(cellId));
+    const outcome = definition?.part.outcome(definition);
+    if (outcome && 'message' in outcome) throw LaharError.from(outcome);
+    return outcome;
   }
 
   /** Loads the presets that are meant to be there from the start. */

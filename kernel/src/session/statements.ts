@@ -4,9 +4,10 @@ import type { GraphNode, PipelineGraph } from '../pipeline/graph.ts';
 import type { Save } from '../pipeline/step.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
 import type { Expression, LetStatement } from '../syntax/index.ts';
-import { constant, relationExpr } from '../types/build.ts';
+import { relationExpr } from '../types/build.ts';
 import { check } from '../types/check.ts';
 import type { Expr } from '../types/expr.ts';
+import type { Relation } from '../types/relation.ts';
 import { type Environment, rootScope } from '../types/scope.ts';
 import { chainOf, graphOf, type NumberedStatement, textOf } from './cell-syntax.ts';
 
@@ -18,8 +19,8 @@ export interface Showing {
   /** The offset in the cell by which outputs are put in order. */
   readonly at: number;
   readonly save?: Save;
-  /** Computing it writes files, which no move of a control may do. */
-  readonly writesFiles?: boolean;
+  /** Computing it writes the files that these rows name, which no move of a control may do. */
+  readonly writesFiles?: Relation;
 }
 
 /** `name` is one by which other cells can read the value. */
@@ -29,18 +30,18 @@ export function showingOf(value: Expr, at: number, name?: string): Showing {
 
 export interface StatementContext {
   environment(statement: number): Environment;
-  /** The expression that `-p` gives a name instead of its own. */
-  override(name: string): Expression | undefined;
   /** Whether this call is a control, which shows itself. */
   isControl(expression: Expression): boolean;
 }
 
 /** One check of some statements. Each name is checked when it is first asked for, so they may read each other. */
 export class StatementsCheck {
+  /** Its chains, once one of them has been asked for. */
+  wired?: PipelineGraph;
+
   private readonly statements: readonly NumberedStatement[];
   private readonly context: StatementContext;
   private readonly values = new Map<LetStatement | GraphNode, Expr | 'checking'>();
-  private wired?: PipelineGraph;
 
   constructor(statements: readonly NumberedStatement[], context: StatementContext) {
     this.statements = statements;
@@ -94,7 +95,7 @@ export class StatementsCheck {
         shown.set(`save ${position} ${index}`, {
           ...showingOf(relationExpr(save.relation), at, name),
           save: save.listsFiles ? undefined : save,
-          writesFiles: save.listsFiles,
+          writesFiles: save.listsFiles ? save.relation : undefined,
         });
       }
       if (ends.includes(node)) shown.set(`end ${position}`, showingOf(this.stepValue(node), at, name));
@@ -105,17 +106,10 @@ export class StatementsCheck {
     return this.once(node, node.name, () => relationExpr(this.graph.relation(node)));
   }
 
-  private checkLet({ name, value }: LetStatement, statement: number): Expr {
-    const override = this.context.override(name.text);
-    if (!override) {
-      return value.kind === 'chain'
-        ? relationExpr(this.graph.endOf(value))
-        : this.checkExpression(value, statement);
-    }
-    const given = this.checkExpression(override, statement);
-    // It may stand in for a slider, to which other controls are tied.
-    const isNumber = given.op === 'constant' && typeof given.value === 'number';
-    return isNumber ? constant(given.type, given.value, { control: `-p ${name.text}` }) : given;
+  private checkLet({ value }: LetStatement, statement: number): Expr {
+    return value.kind === 'chain'
+      ? relationExpr(this.graph.endOf(value))
+      : this.checkExpression(value, statement);
   }
 
   private checkExpression(expression: Expression, statement: number): Expr {

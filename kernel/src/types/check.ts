@@ -72,7 +72,7 @@ export function check(expression: Expression, scope: Scope): Expr {
 }
 
 function checkName(name: string, span: Span, scope: Scope): Expr {
-  const value = lookUpName(name, scope) ?? substitute(name, span, scope) ?? CONSTANTS.get(name);
+  const value = lookUpName(name, scope, span) ?? substitute(name, span, scope) ?? CONSTANTS.get(name);
   if (value) return value;
   const declaration = scope.environment.declaration(name);
   // In a row, a name such as `count` or `length` is far more likely a missing attribute than a function.
@@ -117,7 +117,7 @@ function substitute(name: string, span: Span, scope: Scope): Expr | undefined {
 }
 
 function checkParameter(name: string, span: Span, scope: Scope): Expr {
-  const value = substitute(name, span, scope) ?? bindingValue(name, scope);
+  const value = substitute(name, span, scope) ?? bindingValue(name, scope, span);
   if (value) return value;
   const hint =
     didYouMean(name, scope.environment.bindingNames()) ??
@@ -222,7 +222,10 @@ export function invoke(name: Name, supplied: readonly CallArgument[], span: Span
   const { environment, locals } = scope;
   const local = locals.get(name.text);
   const value = local?.type.kind === 'function' ? local : environment.binding(name.text);
-  if (value?.type.kind === 'function') return callFunction(name.text, value, supplied, span, scope);
+  if (value?.type.kind === 'function') {
+    if (value !== local) environment.onBindingUse?.(name.text, name.span);
+    return callFunction(name.text, value, supplied, span, scope);
+  }
   const declaration = environment.declaration(name.text);
   if (declaration) return callDeclaration(declaration, supplied, span, scope);
   const other = lookUpName(name.text, scope);

@@ -18,20 +18,21 @@ export function attributeNames(scope: Scope): string[] {
   return rowsOf(scope).flatMap((row) => (row.type as StructType).members.map(({ name }) => name));
 }
 
-export function bindingValue(name: string, scope: Scope): Expr | undefined {
+export function bindingValue(name: string, scope: Scope, span?: Span): Expr | undefined {
   const value = scope.environment.binding(name);
+  if (value && span) scope.environment.onBindingUse?.(name, span);
   return value && isNumeric(value.type) ? named(name, value) : value;
 }
 
 /** A lambda's parameter, then an attribute, then a binding. */
-export function lookUpName(name: string, scope: Scope): Expr | undefined {
+export function lookUpName(name: string, scope: Scope, span?: Span): Expr | undefined {
   const local = scope.locals.get(name);
   if (local) return local;
   for (const row of rowsOf(scope)) {
     const index = memberIndex(row.type as StructType, name);
     if (index >= 0) return member(row, index);
   }
-  return bindingValue(name, scope);
+  return bindingValue(name, scope, span);
 }
 
 function nestedPath(type: Type, name: string): string | undefined {

@@ -41,6 +41,10 @@ export interface Environment {
   /** A `let` name or a named step. */
   binding(name: string): Expr | undefined;
   bindingNames(): Iterable<string>;
+  /** Hears of each place in the source where a name turns out to be a binding. */
+  onBindingUse?(name: string, span: Span): void;
+  /** Hears of each Python script that is used. */
+  onPython?(): void;
   /** `$name`. It comes before a binding of that name. */
   parameter(name: string): Substitution | undefined;
   /** A project function or else a built-in. */

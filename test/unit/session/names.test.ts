@@ -228,14 +228,6 @@ describe('without an order', () => {
   });
 });
 
-test('an override replaces a let or a control, and supplies a parameter', async () => {
-  const kernel = new TestKernel({ overrides: { rise: '7', n: '1 + 2', extra: "'x'" } });
-  await kernel.run(
-    'let rise = slider(0, 2)\nlet twin = slider(tie: rise)\nlet n = 0\nexamples({a: {rise: 1}})',
-  );
-  expect(await kernel.run('[rise, twin, n]\n$extra')).toEqual(['[7, 7, 3]', 'x']);
-});
-
 describe('%% cells', () => {
   const project = (factor: number): string =>
     `%%project\n[function scale]\nframework = expression\nsource = x -> x * ${factor}`;

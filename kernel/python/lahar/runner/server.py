@@ -56,7 +56,13 @@ class Server:
         progress: Json = {}
         try:
             self.task = self.task_for(request["task"])
-            run = {"describe": self.describe, "map": self.map, "whole": self.whole}[self.task["mode"]]
+            modes = {
+                "describe": self.describe,
+                "map": self.map,
+                "whole": self.whole,
+                "versions": self.versions,
+            }
+            run = modes[self.task["mode"]]
             reply = {"kind": "done", **run(request, data, blocks, progress)}
         except BaseException as error:
             reply = {"kind": "failed", **explain(error), **progress}
@@ -88,6 +94,11 @@ class Server:
             return {"functions": describe_file(module)}
         above = vars(self.modules.get(script["above"], quiet=True)) if script.get("above") else {}
         return {"functions": describe_cell(module, above)}
+
+    def versions(self, *_: Any) -> Json:
+        from .versions import installed_versions
+
+        return {"versions": installed_versions()}
 
     def map(self, request: Json, data: memoryview, blocks: Blocks, progress: Json) -> Json:
         function = self.function(request)

@@ -2,8 +2,9 @@ import { DISPLAY_FUNCTIONS } from '../../display/index.ts';
 import type { Engine, Job } from '../../engine/engine.ts';
 import { loadProject, NO_PROJECT, type Project, withProject } from '../../project/index.ts';
 import type { Environment } from '../../types/scope.ts';
+import { nodeFiles } from '../node/files.ts';
 import { NodeWorkspace } from '../node/workspace.ts';
-import type { Invocation } from './invocation.ts';
+import { type Invocation, showsProgress } from './invocation.ts';
 
 /** What a command works with. */
 export interface Context extends Invocation {
@@ -14,15 +15,23 @@ export interface Context extends Invocation {
   readonly environment: Environment;
   /** Every file that has been read so far. */
   readonly filesRead: ReadonlySet<string>;
+  /** Tells `listener` of those, and of each that is read from now on. It takes the place of any earlier one. */
+  followFiles(listener: (path: string) => void): void;
   /** Ends the work with an `interrupt` error when it next polls. */
   cancel(): void;
 }
 
-function findProject({ directory, flags }: Invocation, environment: Environment): Project {
-  const { files } = environment.host;
-  const named = files.resolve(directory, flags.project ?? '.');
-  const path = files.status(named)?.isDirectory ? files.resolve(named, 'project.ini') : named;
-  return flags.project !== undefined || files.status(path) ? loadProject(path, environment) : NO_PROJECT;
+/** The file that `--project` means, which by default is `project.ini` in the working folder. */
+export function namedProject({ directory, flags }: Invocation): string {
+  const named = nodeFiles.resolve(directory, flags.project ?? '.');
+  return nodeFiles.status(named)?.isDirectory ? nodeFiles.resolve(named, 'project.ini') : named;
+}
+
+function findProject(invocation: Invocation, environment: Environment): Project {
+  const [given, path] = [invocation.flags.project, namedProject(invocation)];
+  return given === null || (given === undefined && !nodeFiles.status(path))
+    ? NO_PROJECT
+    : loadProject(path, environment);
 }
 
 /** Opens the working folder and its project for `work`, which starts again if a library or a file asks for that. */
@@ -39,13 +48,16 @@ export async function withContext<T>(
   });
   const filesRead = new Set<string>();
   let isCancelled = false;
-  const showsProgress = terminal.interactive && flags.progressIndicator?.toLowerCase() !== 'none';
+  let listener: ((path: string) => void) | undefined;
   const job: Job = {
     cancelled: () => isCancelled,
-    onProgress: showsProgress ? (lines) => terminal.showProgress(lines) : undefined,
+    onProgress: showsProgress(invocation) ? (lines) => terminal.showProgress(lines) : undefined,
     warn: (message) => terminal.warn({ message }),
     print: (text) => terminal.aside(text),
-    onFile: (path) => void filesRead.add(path),
+    onFile: (path) => {
+      filesRead.add(path);
+      listener?.(path);
+    },
   };
   const base: Environment = {
     ...workspace.environment(job),
@@ -63,6 +75,7 @@ export async function withContext<T>(
         project,
         environment,
         filesRead,
+        followFiles: (next) => filesRead.forEach((listener = next)),
         cancel: () => void (isCancelled = true),
       });
     });

@@ -2,7 +2,8 @@ import type { Terminal } from './terminal.ts';
 
 /** The flags of every command, as `program.ts` declares them. */
 export interface Flags {
-  readonly project?: string;
+  /** Null, which no flag gives, is no project at all. */
+  readonly project?: string | null;
   readonly threads?: number;
   readonly randomSeed?: number;
   readonly progressIndicator?: string;
@@ -11,6 +12,7 @@ export interface Flags {
   readonly output?: string;
   readonly format?: string;
   readonly replace?: boolean;
+  readonly save?: string;
   readonly json?: boolean;
   readonly category?: string;
 }
@@ -20,4 +22,8 @@ export interface Invocation {
   readonly directory: string;
   readonly terminal: Terminal;
   readonly flags: Flags;
+}
+
+export function showsProgress({ terminal, flags }: Invocation): boolean {
+  return terminal.interactive && flags.progressIndicator?.toLowerCase() !== 'none';
 }

@@ -35,14 +35,21 @@ function withParameterFlags(command: Command): Command {
 }
 
 /** The flags of a command that runs something and writes its outputs. */
-function withRunFlags(command: Command): Command {
+function withRunFlags(command: Command, folder = 'a new one under output/'): Command {
   return withParameterFlags(command)
-    .option('-o, --output <DIR>', 'The folder to write in. By default, a new one under output/.')
+    .option('-o, --output <DIR>', `The folder to write in. By default, ${folder}.`)
     .option('-f, --format <FMT>', 'The format of outputs that name none.')
     .option('-r, --replace', 'Overwrite files that exist.');
 }
 
-function buildProgram({ directory, out, err }: Surroundings, terminal: Terminal): Command {
+/** The flags of a command that writes one file. */
+function withFileFlags(command: Command, file: string): Command {
+  return command
+    .option('-o, --output <FILE>', `The file to write. By default, ${file}.`)
+    .option('-r, --replace', 'Overwrite it if it exists.');
+}
+
+export function buildProgram({ directory, out, err }: Surroundings, terminal: Terminal): Command {
   const program = new Command('lahar')
     .description('Runs risk models: pipelines, expressions, projects and notebooks.')
     .version(VERSION, '-V, --version', 'Print the version.')
@@ -120,6 +127,49 @@ function buildProgram({ directory, out, err }: Surroundings, terminal: Terminal)
   leaf(model, 'list', 'List the models.', async () => (await models()).list);
   leaf(model, 'info <NAME>', 'Describe a model and its parameters.', async () => (await models()).describe);
 
+  const notebook = group('notebook', 'Run, convert or export a notebook.');
+  withRunFlags(
+    leaf(
+      notebook,
+      'run <FILE>',
+      'Run a notebook from top to bottom, with no server.',
+      async () => (await import('./commands/notebook-run.ts')).run,
+    ),
+    'output/ beside the notebook',
+  ).option('--save <OUT.ipynb>', 'Write the notebook, with its new outputs.');
+  withFileFlags(
+    withParameterFlags(
+      leaf(
+        notebook,
+        'convert <MODEL_OR_FILE>',
+        'Turn a model or a pipeline into a notebook, or a notebook into a pipeline.',
+        async () => (await import('./commands/notebook-convert.ts')).convert,
+      ),
+    ),
+    'NAME.ipynb or pipeline.txt',
+  );
+  leaf(
+    program,
+    'verify <DIR>',
+    "Run again what a folder's manifest describes, and name what differs.",
+    async () => (await import('./commands/verify.ts')).verify,
+  );
+  withFileFlags(
+    leaf(
+      program,
+      'bundle <FILE>',
+      'Zip a notebook with all that it reads.',
+      async () => (await import('./commands/bundle.ts')).bundle,
+    ),
+    "the notebook's name with .zip",
+  );
+  leaf(
+    program,
+    'lessons <DIR>',
+    'Copy the lessons into a folder. Nothing is overwritten.',
+    async () => (await import('./commands/lessons.ts')).copyLessons,
+  );
+
   const functions = (): Promise<typeof import('./commands/function.ts')> => import('./commands/function.ts');
   const callable = group('function', 'Describe the functions.');
   leaf(callable, 'list', 'List the functions.', async () => (await functions()).list).option(
@@ -157,6 +207,13 @@ function buildProgram({ directory, out, err }: Surroundings, terminal: Terminal)
     'list',
     "List the built-in types and the project's.",
     async () => (await import('./commands/type.ts')).list,
+  );
+
+  leaf(
+    program,
+    'doctor',
+    'Look for faults in this installation.',
+    async () => (await import('./commands/doctor.ts')).doctor,
   );
 
   return program;

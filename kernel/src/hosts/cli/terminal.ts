@@ -42,6 +42,12 @@ export class Terminal {
     return this.err.isTTY === true && process.env.TERM !== 'dumb';
   }
 
+  /** One that shows only progress. */
+  muted(): Terminal {
+    const nothing = (): void => undefined;
+    return Object.assign(new Terminal({ write: nothing }, this.err), { warn: nothing, aside: nothing });
+  }
+
   print(text: string): void {
     this.clearProgress();
     this.out.write(`${text}\n`);

@@ -5,6 +5,7 @@ export const ENTRIES = {
   evaluator: 'jupyter/evaluator-process.ts',
   session: 'jupyter/evaluator-thread.ts',
   worker: 'node/worker.ts',
+  hasher: 'node/hash-worker.ts',
   python: 'node/python-bridge.ts',
 } as const;
 
@@ -25,4 +26,9 @@ export function installedPython(): string {
 /** The Python for users' functions. */
 export function pythonExecutable(): string {
   return process.env.LAHAR_PYTHON || installedPython();
+}
+
+/** Where the lessons may be: beside the bundle in a wheel, or in a clone, whose bundle lies as deep as this file. */
+export function lessonFolders(): URL[] {
+  return ['../lessons', '../../../../notebooks'].map((path) => new URL(path, import.meta.url));
 }

@@ -1,6 +1,7 @@
 import { LaharError } from '../../protocol/errors.ts';
 import type { Host, Wrapping } from '../../protocol/host.ts';
 import { nodeFiles } from './files.ts';
+import { NodeHasher } from './hasher.ts';
 import { NodePython } from './python.ts';
 import { nodeMemory } from './memory.ts';
 import { openDatabase } from './sqlite.ts';
@@ -26,5 +27,13 @@ function inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8A
 const python = new NodePython();
 
 export function createNodeHost(): Host {
-  return { files: nodeFiles, sharedMemory: true, memory: nodeMemory(), python, openDatabase, inflate };
+  return {
+    files: nodeFiles,
+    sharedMemory: true,
+    memory: nodeMemory(),
+    python,
+    hasher: new NodeHasher(),
+    openDatabase,
+    inflate,
+  };
 }

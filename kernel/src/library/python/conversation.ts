@@ -7,8 +7,8 @@ import type { Script } from './script.ts';
 
 /** The part of a job that is the same for every request, which each process is sent once. */
 export interface Task {
-  /** List the script's functions, call one for each row, or call one once. */
-  readonly mode: 'describe' | 'map' | 'whole';
+  /** List the script's functions, call one for each row, call one once, or list what is installed. */
+  readonly mode: 'describe' | 'map' | 'whole' | 'versions';
   readonly script: Script;
   /** The name of the function to call. */
   readonly entry?: string;

@@ -63,6 +63,7 @@ function readNeighbours(text: string, directory: string, environment: Environmen
 
 export function scriptOf(source: Source, dialect: Dialect, environment: Environment, above?: Script): Script {
   const { name, text, firstLine = 1, directory = environment.directory } = source;
+  environment.onPython?.();
   const imported = readNeighbours(text, directory, environment);
   const neighbours = [...imported].map(([module, content]) => [module, digest(content)] as const);
   const draws = above?.draws === true || [text, ...imported.values()].some((content) => RANDOM.test(content));

@@ -1,0 +1,50 @@
+import { notebookText } from '../../../project/ipynb.ts';
+import { printable } from '../../../protocol/text-width.ts';
+import { defaultSaving } from '../../../session/saves.ts';
+import { nodeFiles as files } from '../../node/files.ts';
+import type { Invocation } from '../invocation.ts';
+import { openNotebook, withGivenValues } from '../notebook/open.ts';
+import { requireSuccess, type RunnerOptions, withNotebookRun } from '../notebook/runner.ts';
+import { requireFormatFlag } from '../run.ts';
+import { targetFile, writeWhole } from '../whole-file.ts';
+
+export async function run(invocation: Invocation, file: string): Promise<void> {
+  const { flags, terminal } = invocation;
+  requireFormatFlag(invocation);
+  const { path, notebook: original, directory, project } = openNotebook(file, invocation);
+  const savesInPlace = flags.save !== undefined && files.resolve(invocation.directory, flags.save) === path;
+  const target = savesInPlace
+    ? path
+    : flags.save === undefined
+      ? undefined
+      : targetFile(flags.save, invocation);
+  const { notebook, parameters } = await withGivenValues(original, invocation);
+  const elsewhere =
+    flags.output === undefined
+      ? {}
+      : { folder: files.resolve(invocation.directory, flags.output), replace: flags.replace ?? false };
+  const options: RunnerOptions = {
+    directory,
+    project,
+    saving: {
+      ...defaultSaving(directory, files),
+      ...elsewhere,
+      defaultFormat: flags.format,
+      parameters,
+    },
+    show(output) {
+      const text = output.kind === 'stream' ? output.text.trimEnd() : (output.bundle['text/plain'] as string);
+      const safe = text.split(/\r?\n/).map(printable).join('\n');
+      if (output.kind === 'stream' && output.name === 'stderr') terminal.aside(`${safe}\n`);
+      else terminal.print(`${safe}\n`);
+    },
+  };
+  await withNotebookRun(notebook, options, invocation, (finished) => {
+    // A copy with the error in it helps to find the fault, but the original's outputs are not given up for one.
+    if (target !== undefined && !(finished.problem && savesInPlace)) {
+      writeWhole(target, notebookText(finished.notebook));
+      terminal.print(files.display(target));
+    }
+    requireSuccess(finished);
+  });
+}
