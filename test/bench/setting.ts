@@ -41,6 +41,7 @@ export function prepared(name: string, recipe: string, make: (folder: string) =>
 
 /** Installs the peers in an environment of their own, and gives their versions. */
 export function installPeers(): string {
+  fs.mkdirSync(cloneEnvironment().IPYTHONDIR, { recursive: true });
   prepared('venv', 'requirements.txt', (folder) => {
     output([PYTHON, '-m', 'venv', folder]);
     output([PEER_PYTHON, '-m', 'pip', 'install', '--quiet', '-r', peerScript('requirements.txt')]);

@@ -170,20 +170,7 @@ test('a base map shows only once it is set', async ({ lab }) => {
     asked.push(new URL(route.request().url()).pathname);
     return route.fulfill({ contentType: 'image/png', body: green });
   });
-  const set = (values: object): Promise<void> =>
-    page.evaluate(async (text) => {
-      const registry = (
-        jupyterapp as unknown as {
-          pluginRegistry: {
-            _plugins: Map<
-              string,
-              { service: { load(id: string): Promise<{ save(raw: string): Promise<void> }> } }
-            >;
-          };
-        }
-      ).pluginRegistry._plugins.get('@jupyterlab/apputils-extension:settings')!.service;
-      await (await registry.load('@lahar/labextension:map')).save(text);
-    }, JSON.stringify(values));
+  const set = (values: object): Promise<void> => saveSettings(page, '@lahar/labextension:map', values);
   await notebook.runAll();
   const map = await settled(notebook, 0);
   expect([asked, await map.locator('.lahar-Map-base').isVisible()]).toEqual([[], false]);

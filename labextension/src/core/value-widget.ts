@@ -49,6 +49,6 @@ export class ValueWidget extends OutputWidget<{ readonly text: string }> {
     this._pane.update();
     const scrolls = viewport.scrollHeight > viewport.clientHeight;
     // Only what scrolls takes the focus, and the arrow keys with it.
-    setAttributes(node, { tabindex: scrolls ? 0 : undefined, 'data-lm-suppress-shortcuts': scrolls });
+    setAttributes(node, { tabindex: scrolls ? 0 : undefined });
   }
 }

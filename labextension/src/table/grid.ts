@@ -92,7 +92,8 @@ export class Grid extends Widget {
   private readonly _transcript = element('table', { class: 'lahar-Table-transcript' });
   /** The grid applies a scroll on its next frame; this is where it is going. */
   private readonly _position = { x: 0, y: 0 };
-  private _widths = new Map<string, number>();
+  /** The widths that were given here. A column that has another was resized by hand. */
+  private readonly _fittedWidths = new Map<string, number>();
 
   constructor(owner: GridOwner) {
     super();
@@ -124,7 +125,6 @@ export class Grid extends Widget {
       { extent, moveTo, rowHeight: ROW_HEIGHT, options: () => owner.options() },
       'Table',
     );
-    this._pane.node.dataset.lmSuppressShortcuts = 'true';
     this._pane.node.addEventListener('keydown', (event) => this._onKey(event), true);
     this.node.append(this._pane.node, this._transcript);
     this._selection.changed.connect(() => owner.selected(this._selectedRange()));
@@ -143,31 +143,26 @@ export class Grid extends Widget {
     return { first, count: Math.max(0, end - first) };
   }
 
-  /** Shows new rows in place. Columns that were there before keep their widths, unless numbers outgrow them. */
+  /** Shows new rows in place. A column widens to fit them unless it was resized by hand, and never narrows. */
   present(columns: readonly TableColumn[], window: TableWindow): void {
     const { model, _grid: grid } = this;
-    if (model.columns.length > 0) {
-      this._widths = new Map(
-        model.columns.map((column, index) => [columnName(column), grid.columnSize('body', index)]),
-      );
-    }
+    const widths = new Map(
+      model.columns.map((column, index) => [columnName(column), grid.columnSize('body', index)]),
+    );
     model.replace(columns, window);
     for (let row = 0; row < model.depth; row++) {
       grid.resizeRow('column-header', row, row === model.depth - 1 ? HEADER_HEIGHT : GROUP_HEIGHT);
     }
     grid.resizeColumn('row-header', 0, this._painter.rowHeaderWidth(window.rowCount));
     columns.forEach((column, index) => {
-      const kept = this._widths.get(columnName(column));
-      const needed = (): number =>
-        this._painter.widthOf(
-          column,
-          window.rows.map((row) => row[index]),
-        );
-      grid.resizeColumn(
-        'body',
-        index,
-        kept !== undefined && column.kind !== 'number' ? kept : Math.max(kept ?? 0, needed()),
-      );
+      const name = columnName(column);
+      let width = widths.get(name) ?? 0;
+      if (width === (this._fittedWidths.get(name) ?? 0) || width === 0) {
+        const cells = window.rows.map((row) => row[index]);
+        width = Math.max(width, this._painter.widthOf(column, cells));
+        this._fittedWidths.set(name, width);
+      }
+      grid.resizeColumn('body', index, width);
     });
     MessageLoop.flush();
     this.layOut();

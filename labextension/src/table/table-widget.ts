@@ -70,6 +70,12 @@ export class TableWidget extends OutputWidget<TablePayload> {
       retry: () => void this._fetch(),
     });
     this.addClass('lahar-Table');
+    // Plain keys pressed in a table are the table's. Saving and running cells still work.
+    this.node.addEventListener('keydown', (event) => {
+      const isCommand =
+        event.ctrlKey || event.metaKey || event.altKey || (event.shiftKey && event.key === 'Enter');
+      if (!isCommand) event.stopPropagation();
+    });
     this._grid.addClass('lahar-Table-grid');
     this._grid.node.append(this._toolbar.notice);
     this._mapHolder.addClass('lahar-Table-map');

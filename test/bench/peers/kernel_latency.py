@@ -1,6 +1,7 @@
 """Times a kernel's start and its round trips, as a Jupyter client sees them: kernel_latency.py KERNEL"""
 
 import json
+import subprocess
 import sys
 import time
 
@@ -21,7 +22,7 @@ def add(client: BlockingKernelClient) -> None:
 
 started = time.perf_counter()
 manager = KernelManager(kernel_name=sys.argv[1])
-manager.start_kernel()
+manager.start_kernel(stderr=subprocess.DEVNULL)
 client = manager.blocking_client()
 client.start_channels()
 # Not wait_for_ready, which ends by waiting a fifth of a second for nothing.

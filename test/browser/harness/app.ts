@@ -40,3 +40,21 @@ export async function setTheme(page: Page, shade: 'light' | 'dark'): Promise<voi
   await applied.waitFor({ state: 'attached' });
   await page.locator('#jupyterlab-splash').waitFor({ state: 'detached' });
 }
+
+interface SettingRegistry {
+  load(plugin: string): Promise<{ save(text: string): Promise<void> }>;
+}
+
+/** Replaces the user's settings of a plugin, as the settings editor does. */
+export async function saveSettings(page: Page, plugin: string, values: object): Promise<void> {
+  await page.evaluate(
+    async ([id, text]) => {
+      const app = jupyterapp as unknown as {
+        pluginRegistry: { _plugins: Map<string, { service: SettingRegistry }> };
+      };
+      const registry = app.pluginRegistry._plugins.get('@jupyterlab/apputils-extension:settings')?.service;
+      await (await registry?.load(id))?.save(text);
+    },
+    [plugin, JSON.stringify(values)],
+  );
+}
