@@ -162,10 +162,9 @@ def datum_table(usual_crs: dict[int, int]) -> list[str]:
         ellipsoid = query(
             "select ellipsoid_code from geodetic_datum where auth_name = 'EPSG' and code = ?", datum
         )
-        meridian = math.degrees(crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor)
         aliases = ",".join(dict.fromkeys(plain_name(name) for (name,) in names))
         name = names[0][0].removesuffix(" ensemble")
-        lines.append(line(datum, code, name, ellipsoid[0][0], number(meridian), aliases))
+        lines.append(line(datum, code, name, ellipsoid[0][0], number(meridian_of(crs)), aliases))
     return by_code(lines)
 
 
@@ -204,6 +203,23 @@ def helmert_of(transformer: Transformer) -> list[float] | None:
     return total
 
 
+def meridian_of(crs: CRS) -> float:
+    return math.degrees(crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor)
+
+
+def extra_turn(transformer: Transformer, source: int, target: int) -> float:
+    """Arc seconds east by which an operation's own meridians differ from those of its datums.
+
+    Yugoslav maps put Ferro 14 seconds from where the datum does, which is 300 m on the ground.
+    """
+    degrees = meridian_of(CRS.from_epsg(target)) - meridian_of(CRS.from_epsg(source))
+    for terms in steps_of(transformer):
+        if terms.get("proj") == "longlat" and "pm" in terms:
+            meridian = meridian_of(CRS(f"+proj=longlat +ellps=WGS84 +pm={terms['pm']}"))
+            degrees += meridian if "inv" in terms else -meridian
+    return round(degrees * 3600, 3)
+
+
 def offset_of(transformer: Transformer) -> list[float] | None:
     """Arc seconds east and north, if the operation only adds those."""
     steps = [terms for terms in steps_of(transformer) if terms.get("proj") not in NEUTRAL_STEPS]
@@ -237,7 +253,11 @@ def shifts_between(source: int, target: int) -> list[str]:
     from_greenwich = all(CRS.from_epsg(code).prime_meridian.longitude == 0 for code in (source, target))
     kept: list[tuple[tuple[float, ...], list[float]]] = []
     for transformer in sorted((each for each in candidates if each.area_of_use), key=preference):
-        shift = helmert_of(transformer) or (offset_of(transformer) if from_greenwich else None)
+        shift = helmert_of(transformer)
+        if shift is not None and not from_greenwich:
+            shift[5] += extra_turn(transformer, source, target)
+        if shift is None and from_greenwich:
+            shift = offset_of(transformer)
         bounds = transformer.area_of_use.bounds
         if shift is not None and not any(covers(earlier, bounds) for earlier, _ in kept):
             kept.append((bounds, shift))

@@ -120,6 +120,38 @@ for code in given:
   });
 });
 
+describe('a datum with several shifts', () => {
+  it('uses the meridian that a shift assumes, where its datum has another', () => {
+    // In the Balkans, Ferro is 17°39'46" west of Greenwich, and in Austria 17°40'.
+    const places = [
+      [33.3, 45.3],
+      [30, 47.3],
+    ];
+    const expected = reference<number[][]>(
+      'from pyproj import Transformer\nresult = [Transformer.from_crs(4805, 4326, always_xy=True).transform(*place) for place in given]',
+      places,
+    );
+    for (const [at, [x, y]] of places.entries()) {
+      expect(metresApart(WGS84, moved('EPSG:4805', WGS84, x, y), expected[at])).toBeLessThan(0.05);
+      expect(
+        metresApart(WGS84, moved(WGS84, 'EPSG:4805', expected[at][0], expected[at][1]), [x, y]),
+      ).toBeLessThan(0.05);
+    }
+  });
+
+  it.each([
+    [23029, -10.2, 57.15],
+    [23090, -1.25, 57.08],
+  ])('keeps EPSG:%i within two metres of the offshore shift that PROJ takes at sea', (code, x, y) => {
+    const expected = reference<number[]>(
+      'from pyproj import Transformer\nresult = Transformer.from_crs(4326, given[0], always_xy=True).transform(*given[1:])',
+      [code, x, y],
+    );
+    const crs = `EPSG:${code}`;
+    expect(metresApart(crs, moved(WGS84, crs, x, y), expected)).toBeLessThan(2);
+  });
+});
+
 describe('a CRS with no code', () => {
   const SHIFTED = '+ellps=intl +towgs84=59.47,-5.04,187.44,0.47,-0.1,1.024,-4.5993';
   const DEFINITIONS = [
