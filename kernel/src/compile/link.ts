@@ -79,10 +79,12 @@ class Batch {
     return this.results[this.places[row] - 1];
   }
 
-  /** Whether there were any calls to make. */
-  flush(): boolean {
+  get isWaiting(): boolean {
+    return this.count > 0;
+  }
+
+  flush(): void {
     const { count, results } = this;
-    if (count === 0) return false;
     this.count = 0;
     try {
       const more = this.run(
@@ -93,7 +95,6 @@ class Batch {
     } catch (error) {
       throw locate(error, this.site.span);
     }
-    return true;
   }
 }
 
@@ -199,12 +200,18 @@ export function linkPage(
     let outputs: Output[];
     let length: number;
     for (const batch of batches) batch.begin(page.length);
-    do {
+    for (;;) {
+      const forgetPass = runtime.markTallies();
       outputs = program.computed.map((type) =>
         blankOf(type) === 'null' ? columnBuilder(type, page.length) : new FlatOutput(type, page.length),
       );
       length = loop ? loop(page.columns, page.length, outputs, selection, ...linkage) : page.length;
-    } while (batches.filter((batch) => batch.flush()).length > 0);
+      const waiting = batches.filter((batch) => batch.isWaiting);
+      if (waiting.length === 0) break;
+      // The next pass meets every row again.
+      forgetPass();
+      for (const batch of waiting) batch.flush();
+    }
 
     const kept = length < page.length ? selection.subarray(0, length) : undefined;
     const parts = program.outputs.map((source): Column => {

@@ -75,6 +75,15 @@ export class ThreadRuntime implements Runtime {
   readonly print = (text: string): void => addPrinted(this.activity.notices, text);
   readonly noteFile = (path: string): void => void this.activity.notices.files.add(path);
 
+  markTallies(): () => void {
+    const { tallies } = this.activity.notices;
+    const marked = [...tallies];
+    return () => {
+      tallies.clear();
+      for (const [what, amount] of marked) tallies.set(what, amount);
+    };
+  }
+
   reserve(bytes: number): void {
     const free = bytes > 1 << 20 ? this.host.memory?.heapFree() : undefined;
     if (free !== undefined && bytes > free) throw outOfMemory('this value', free);

@@ -14,6 +14,8 @@ export interface Runtime {
   warn(message: string): void;
   /** Adds to a tally that is reported once a run, as "`amount` `what`". */
   tally(what: string, amount: number): void;
+  /** Gives a function that puts the tallies back as they are now, for work that will be done again. */
+  markTallies(): () => void;
   /** Warns once all the rows are seen, unless any of them said that the suspicion does not hold. */
   suspect(message: string, holds: boolean): void;
   /** Text for the cell's or the terminal's standard output. */

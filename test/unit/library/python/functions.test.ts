@@ -26,6 +26,19 @@ describe('a function with declared types', () => {
     expect(await rowsOf(rows('f(v)'), setting)).toEqual(await rowsOf(rows('v')));
   });
 
+  test('counts each row once in a warning from before its call', async () => {
+    const warnings: string[] = [];
+    const setting = withDeclaration(
+      declared(IDENTITY, { value: 'nullable(floating)' }, 'nullable(floating)'),
+      {
+        warn: (message) => warnings.push(message),
+      },
+    );
+    const depth = "sample_one(create_point(n, n, 'EPSG:4326'), bookmark('data/depth.tif'))";
+    await rowsOf(`${THREE} -> select({f(f(${depth})) as depth})`, setting);
+    expect(warnings).toContainEqual(expect.stringMatching(/^3 of the geometries sampled fell outside/));
+  });
+
   test('is skipped for a null unless the parameter is nullable, which may also be left out', async () => {
     const text = 'def function(a, b):\n    return repr((a, b))';
     const setting = withDeclaration(declared(text, { a: 'floating', b: 'nullable(text)' }, 'text'));
