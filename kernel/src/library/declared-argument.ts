@@ -5,6 +5,7 @@ import type { Call } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
 import type { Expr } from '../types/expr.ts';
 import { type Type, typeText } from '../types/types.ts';
+import { limited } from './limited.ts';
 
 /** Explains a struct that does not fit by the member at fault, since the two types can be very long. */
 function refusal(call: Call, parameter: string, wanted: Type): LaharError {
@@ -46,5 +47,5 @@ export function declaredArgument(call: Call, parameter: string, type: Type): Exp
   const value =
     type.kind === 'anything' ? given : convert(wrapped(given, type), type, call.spanOf(parameter));
   if (!value) throw refusal(call, parameter, type);
-  return value;
+  return limited(value, type, `'${parameter}' of ${call.name}()`, call.spanOf(parameter));
 }

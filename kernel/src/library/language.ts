@@ -7,13 +7,14 @@ import { MAX_CALL_DEPTH } from '../types/functions.ts';
 import { isNumeric, nonNull, typeText } from '../types/types.ts';
 import { castTo } from './cast.ts';
 import { required } from './checks.ts';
+import { limited } from './limited.ts';
 
 function checkCast(call: Call): Expr {
   const type = call.type('type');
   const value = call.arg('value');
-  const converted = castTo(value, type, call.span);
-  if (!converted)
-    throw call.error(`cast() cannot make ${typeText(value.type)} into ${typeText(type)}.`, 'value');
+  const cast = castTo(value, type, call.span);
+  if (!cast) throw call.error(`cast() cannot make ${typeText(value.type)} into ${typeText(type)}.`, 'value');
+  const converted = limited(cast, type, 'The value', call.span);
   if (type.nullable) return converted;
   return required(
     call,

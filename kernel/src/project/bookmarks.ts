@@ -1,6 +1,7 @@
 import { FORMATS } from '../formats/registry.ts';
 import { identifyCrs } from '../geo/crs/identify.ts';
 import { castTo } from '../library/cast.ts';
+import { limited } from '../library/limited.ts';
 import { rowScope } from '../pipeline/step.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
@@ -93,8 +94,9 @@ function typedRow(bookmark: Section, type: StructType, attributes: ReadonlyMap<s
       const hint = didYouMean(name, attributes.keys()) ?? `Add map-attribute.${name} = ….`;
       throw bookmark.error(`The type needs '${name}', which the data lacks.`, place, hint);
     }
-    const cast = castTo(value, wanted, place ? valueSpan(place) : bookmark.span);
-    if (cast) return cast;
+    const span = place ? valueSpan(place) : bookmark.span;
+    const cast = castTo(value, wanted, span);
+    if (cast) return limited(cast, wanted, `'${name}'`, span);
     throw bookmark.error(
       `'${name}' is ${typeText(value.type)}, which cannot be made ${typeText(wanted)}.`,
       place,

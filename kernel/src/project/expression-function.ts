@@ -1,4 +1,5 @@
 import { declaredArgument } from '../library/declared-argument.ts';
+import { limited } from '../library/limited.ts';
 import { LaharError, locate, type Source } from '../protocol/errors.ts';
 import { type Expression, parseExpression } from '../syntax/index.ts';
 import { nullOf, retyped, unlessNull } from '../types/build.ts';
@@ -9,7 +10,7 @@ import type { FunctionDeclaration } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { applyFunction } from '../types/functions.ts';
 import { withoutBindings } from '../types/substitution.ts';
-import { nullable, nullableIf, type Type, typeText } from '../types/types.ts';
+import { nullableIf, type Type, typeText } from '../types/types.ts';
 import type { Section } from './section.ts';
 
 /** What the keys of a `[function]` section say, whatever its framework. */
@@ -63,9 +64,13 @@ export function expressionFunction(
 
   const finish = (args: readonly Expr[], call: Call): Expr => {
     const result = applyLambda(lambda, args, call);
-    const converted = returns && returns.kind !== 'anything' ? convert(result, returns, call.span) : result;
-    if (converted) return returns?.nullable ? retyped(converted, nullable(converted.type)) : converted;
-    const message = `${section.title} must give ${typeText(returns!)}, but gives ${typeText(result.type)}.`;
+    if (!returns) return result;
+    const converted = returns.kind === 'anything' ? result : convert(result, returns, call.span);
+    if (converted) {
+      const value = limited(converted, returns, `The result of ${call.name}()`, call.span);
+      return retyped(value, nullableIf(returns.nullable, value.type));
+    }
+    const message = `${section.title} must give ${typeText(returns)}, but gives ${typeText(result.type)}.`;
     throw section.error(message, section.one('return-type'));
   };
 

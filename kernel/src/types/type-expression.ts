@@ -43,7 +43,33 @@ function typeNamed(name: string, span: Span, names: TypeNames): Type {
   throw new LaharError('type', `There is no type '${name}'.`, { span, hint });
 }
 
+function numberIn(expression: Expression): number {
+  if (expression.kind === 'negate') return -numberIn(expression.operand);
+  return expression.kind === 'integer' || expression.kind === 'floating' ? Number(expression.value) : NaN;
+}
+
+function rangeType({ kind, nullable }: Type, limits: readonly Expression[], span: Span): Type {
+  const [least, most] = limits.map(numberIn);
+  if ((kind === 'integer' || kind === 'floating') && limits.length === 2 && least <= most)
+    return { kind, nullable, limit: { kind: 'range', least, most } };
+  throw new LaharError('type', 'A range is a number type and two limits, the lower first.', {
+    span,
+    hint: 'Write one such as range(integer, 0, 9).',
+  });
+}
+
+function setType(items: readonly Expression[], span: Span): Type {
+  if (items.length > 0 && items.every((item) => item.kind === 'text'))
+    return { kind: 'text', limit: { kind: 'set', members: items.map(({ value }) => value) } };
+  const members = items.map(numberIn);
+  if (items.length === 0 || members.includes(NaN))
+    throw new LaharError('type', 'A set lists numbers, or else texts in single quotes.', { span });
+  const isWhole = items.every((item) => (item.kind === 'negate' ? item.operand : item).kind === 'integer');
+  return { kind: isWhole ? 'integer' : 'floating', limit: { kind: 'set', members } };
+}
+
 function constructed(name: string, { args, span }: CallExpression, names: TypeNames): Type {
+  const values = args.map(({ value }) => value);
   const first = (): Type => {
     if (args.length === 0)
       throw new LaharError('type', `${name}() needs a type inside its brackets.`, { span });
@@ -57,14 +83,11 @@ function constructed(name: string, { args, span }: CallExpression, names: TypeNa
     case 'coverage':
       return coverageOf(first());
     case 'lookup':
-    case 'range':
       return first();
+    case 'range':
+      return rangeType(first(), values.slice(1), span);
     case 'set':
-      return args[0]?.value.kind === 'integer'
-        ? INTEGER
-        : args[0]?.value.kind === 'floating'
-          ? FLOATING
-          : TEXT;
+      return setType(values, span);
     case 'relation': {
       const row = first();
       if (row.kind !== 'struct') throw new LaharError('type', 'relation() needs a struct type.', { span });

@@ -25,9 +25,14 @@ export interface FunctionType extends Nullability {
   readonly result: Type;
 }
 
+/** What `range(…)` or `set(…)` allows. It binds where a type is declared, and makes no type differ from another. */
+export type Limit =
+  | { readonly kind: 'range'; readonly least: number; readonly most: number }
+  | { readonly kind: 'set'; readonly members: readonly (number | string)[] };
+
 /** Plain data. `nothing` is the type of an empty list's items and of an untyped null. */
 export type Type =
-  | (Nullability & { readonly kind: SimpleKind })
+  | (Nullability & { readonly kind: SimpleKind; readonly limit?: Limit })
   | StructType
   | ListType
   | FunctionType

@@ -21,6 +21,7 @@ import {
 import { type Type, typeText } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
 import { DISTRIBUTION_FUNCTIONS } from '../distributions.ts';
+import { limited } from '../limited.ts';
 import { uniformDraw } from '../random.ts';
 import { literalText } from '../value-text.ts';
 import { type Callee, calleesOf } from './callees.ts';
@@ -177,7 +178,8 @@ export function callPython(call: Call, target: PythonTarget, args: readonly Pyth
           draws ? uniformDraw(call) : floating(0),
         ]
       : [];
-  const result = call.operation(PYTHON_CALL, target.result, [...values.flatMap(spread), ...extras], task);
+  const returned = call.operation(PYTHON_CALL, target.result, [...values.flatMap(spread), ...extras], task);
+  const result = limited(returned, target.result, `The result of ${call.name}()`, call.span);
   const missing = args
     .filter(({ value, acceptsNull }) => !acceptsNull && value.type.nullable)
     .map(({ value }) => isNull(value));
