@@ -1,7 +1,7 @@
 """Lets papermill pass parameters to a Lahar notebook.
 
-Papermill has entry points for engines but none for translators. So this module is named as an engine, which is
-papermill's own, and registers the translator when papermill loads it.
+Papermill has entry points for engines but none for translators. So this module is named as an engine, which
+is papermill's own, and registers the translator when papermill loads it.
 """
 
 import math
