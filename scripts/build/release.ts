@@ -1,4 +1,4 @@
-// What building the wheel runs: both bundles, with no file of an earlier build among them.
+// What building the wheel runs: every bundle, with no file of an earlier build among them.
 import fs from 'node:fs';
 import { buildAll, TARGETS } from './all.ts';
 

@@ -10,6 +10,7 @@ const VENV_BIN = inRoot('.venv', process.platform === 'win32' ? 'Scripts' : 'bin
 
 export const PYTHON = path.join(VENV_BIN, 'python');
 export const KERNEL_BUNDLE = inRoot('kernel/python/lahar/dist');
+export const PAGE_BUNDLE = inRoot('kernel/python/lahar/page/dist');
 export const EXTENSION_BUNDLE = inRoot('labextension/dist');
 export const CACHE = inRoot('node_modules/.cache/lahar');
 

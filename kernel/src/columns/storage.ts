@@ -16,8 +16,8 @@ function recoded(codes: Int32Array, keep: (code: number) => void): Int32Array {
   });
 }
 
-function compactText(column: TextColumn): Column {
-  if (column.dictionary.length <= Math.max(column.length * 2, 64)) return column;
+/** The column with only the text that its rows use. */
+export function compactText(column: TextColumn): Column {
   const dictionary: string[] = [];
   const codes = recoded(column.codes, (code) => dictionary.push(column.dictionary[code]));
   return { ...column, codes, dictionary: dictionary.length > 0 ? dictionary : [''] };
@@ -34,7 +34,8 @@ function compactGeometry(column: GeometryColumn): Column {
 
 /** The column without the text and shapes that none of its rows use, for keeping or sending. */
 export function compact(column: Column): Column {
-  if (column.kind === 'text') return compactText(column);
+  if (column.kind === 'text')
+    return column.dictionary.length > Math.max(column.length * 2, 64) ? compactText(column) : column;
   if (column.kind === 'geometry') return compactGeometry(column);
   return column.kind === 'struct' ? { ...column, members: column.members.map(compact) } : column;
 }

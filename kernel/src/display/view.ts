@@ -19,6 +19,8 @@ export interface Rendering<Payload = unknown> {
   fallback(): MimeBundle | Promise<MimeBundle>;
   /** Answers the widget. `body` comes from outside: check it. */
   answer?(name: string, body: unknown): unknown;
+  /** Computes what only an answer would need, so that an exported page holds that too. */
+  anticipate?(): Promise<void>;
 }
 
 /**

@@ -5,8 +5,9 @@ import type { ProgressLine } from '../protocol/messages.ts';
 import type { Expr, LambdaExpr } from '../types/expr.ts';
 import type { Relation, StepLabel } from '../types/relation.ts';
 import type { Value } from '../types/values.ts';
-import { ResultCache } from './cache.ts';
+import { type Archive, ResultCache } from './cache.ts';
 import { sharedColumns } from './demands.ts';
+import { rehearsal } from './explain.ts';
 import { MorselRunner, type Resources } from './morsel.ts';
 import { closeTallies } from './notices.ts';
 import { Planner } from './planner.ts';
@@ -29,6 +30,7 @@ export interface EngineOptions {
   readonly seed?: number;
   /** The cache's budget: by default a third of the host's memory limit. */
   readonly cacheBytes?: number;
+  readonly archive?: Archive;
 }
 
 /** Who is waiting for some work, and what they want to hear of it. */
@@ -70,7 +72,7 @@ export class Engine {
   static create(options: EngineOptions): Engine {
     const { host } = options;
     const budget = options.cacheBytes ?? (host.memory ? host.memory.limit / 3 : FALLBACK_CACHE_BYTES);
-    const cache = new ResultCache(budget, host.files);
+    const cache = new ResultCache(budget, host.files, options.archive);
     const runtime = new ThreadRuntime(host);
     return new Engine(
       { options, runtime, cache, unkept: new Set(), expected: new Map(), moving: new Set() },
@@ -147,6 +149,13 @@ export class Engine {
         return true;
       });
     });
+  }
+
+  /** Computes a relation from nothing, whatever is cached, and gives the tasks that took. Its rows are not kept. */
+  rehearse(relation: Relation): Promise<Task[]> {
+    return this.request((planner) =>
+      rehearsal(planner, relation.rows, attributesOf(relation), relation.steps),
+    );
   }
 
   /** For a worker: runs morsels of a task that was planned elsewhere. */

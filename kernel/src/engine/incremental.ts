@@ -30,7 +30,8 @@ export type Volatility = (part: { readonly controls: readonly string[] }) => boo
 
 /** What will change next: whatever depends on the controls that moved last, or on any if none of those matters here. */
 export function volatility(controls: readonly string[], moving: ReadonlySet<string>): Volatility {
-  if (!controls.some((id) => moving.has(id))) return (part) => part.controls.length > 0;
+  if (!controls.some((id) => moving.has(id)))
+    return (part) => part.controls.some((id) => controls.includes(id));
   return (part) => part.controls.some((id) => moving.has(id));
 }
 

@@ -104,7 +104,9 @@ export class Planner {
     const { parts } = flatten(outputs);
     const segments = segmentsOf(rows, parts);
     for (const segment of segments) yield* this.computeExpected(segment.rows);
-    const controls = unionOf([rows.controls, ...parts.map((part) => part.controls)]);
+    const controls = this.run.settings.cache.movable(
+      unionOf([rows.controls, ...parts.map((part) => part.controls)]),
+    );
     const isRepeated = repeated === true || controls.length > 0;
     const [flow, inputs, segment] =
       (isRepeated ? yield* this.fromKept(segments, controls) : undefined) ??
@@ -194,6 +196,7 @@ export class Planner {
     if (missing.length > 0 || !run.knows(columnKey(rows))) {
       const [made, notices] = yield* run.heard(make(missing));
       tasks = made.tasks;
+      run.settings.cache.archive?.onColumns?.(rows, missing);
       const lengths = made.morsels.map((pages) => pages.map((page) => page.length));
       run.keep(columnKey(rows), lengths, rows.controls, {
         ...notices,
@@ -305,8 +308,10 @@ export class Planner {
   }
 
   private remember(expr: CallExpr, compute: () => Value): Value {
-    if (operationNamed(expr.operation).effect) return compute();
     const { run } = this;
+    // A page cannot repeat a call to Python, however quick that is.
+    const isArchived = run.settings.cache.archives(expr.controls);
+    if (operationNamed(expr.operation).effect && !isArchived) return compute();
     const known = run.recall<Value>(expr.key);
     if (known !== undefined) return known;
     const started = performance.now();
@@ -319,7 +324,7 @@ export class Planner {
       run.stopListening();
     }
     const isCostly = typeof value === 'object' && value !== null && !Array.isArray(value);
-    if (isCostly || performance.now() - started > WORTH_REMEMBERING_MS)
+    if (isArchived || isCostly || performance.now() - started > WORTH_REMEMBERING_MS)
       run.keep(expr.key, value, expr.controls, notices);
     return value;
   }

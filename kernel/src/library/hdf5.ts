@@ -1,6 +1,7 @@
 import type { FormatContext } from '../formats/format.ts';
 import { sizeOfShape, type Variable } from '../formats/grids/variable.ts';
 import { readPoints, readSlab, slabOf } from '../formats/hdf5/selection.ts';
+import { aboutFile } from '../protocol/host.ts';
 import { lazy } from '../protocol/pending.ts';
 import { list, unlessNull } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
@@ -84,7 +85,11 @@ function checkRead(call: Call): Expr {
   const target = targetOf(call);
   const { host } = call.environment;
   const quiet = { host, warn: () => undefined, tally: () => undefined, poll: () => undefined };
-  const type = listOf(withDataset(target, quiet, (variable) => variable.type));
+  const type = listOf(
+    aboutFile(host, target.path, `dataset ${target.dataset}`, () =>
+      withDataset(target, quiet, (variable) => variable.type),
+    ),
+  );
   const given = ['start', 'count'].filter((name) => call.has(name));
   if (!call.has('points')) {
     return call.operation(

@@ -3,7 +3,7 @@ import { cellTable } from '../formats/raster-cells.ts';
 import { formatNamed, formatOfPath, FORMATS } from '../formats/registry.ts';
 import { rasterCoverage } from '../geo/raster-coverage.ts';
 import { LaharError } from '../protocol/errors.ts';
-import type { FileSystem } from '../protocol/host.ts';
+import { aboutFile, type FileSystem } from '../protocol/host.ts';
 import { directoryOf, fileNameOf } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { constant, relationExpr } from '../types/build.ts';
@@ -46,29 +46,44 @@ export function openFile(
   learned?: unknown,
 ): OpenedFile {
   const { host } = context;
-  requireFile(path, host.files);
+  aboutFile(host, path, 'presence', () => requireFile(path, host.files));
   const format = formatFor(path, options, host.files);
   const request = { path, options, learned };
   const opened = <T extends { files: readonly string[] }>(
-    description: T,
-    make: (version: string) => Expr,
+    kind: 'table' | 'raster',
+    describe: (context: FormatContext) => T,
+    make: (description: T, version: string) => Expr,
   ): OpenedFile => {
-    const stamps = stampsOf(description.files, host.files);
-    return { value: make(digest(dataKey([request, stamps]))), files: description.files, stamps };
-  };
-  const openRaster = (): OpenedFile => {
-    const raster = (format.raster?.() as RasterFormat).open(request, context);
-    return opened(raster, (key): ConstantExpr => {
-      const coverage = constant(coverageOf(FLOATING), rasterCoverage(raster, host), { key }) as ConstantExpr;
-      return {
-        ...coverage,
-        raster: { options, cells: () => scanRelation(cellTable(raster), `cells ${key}`) },
-      };
+    const { description, version, warnings } = aboutFile(host, path, `${kind} ${dataKey(options)}`, () => {
+      const warnings: string[] = [];
+      const description = describe({ ...context, warn: (message) => void warnings.push(message) });
+      const version = digest(dataKey([request, stampsOf(description.files, host.files)]));
+      return { description, version, warnings };
     });
+    for (const message of warnings) context.warn(message);
+    const { files } = description;
+    return { value: make(description, version), files, stamps: stampsOf(files, host.files) };
   };
+  const openRaster = (): OpenedFile =>
+    opened(
+      'raster',
+      (reading) => (format.raster?.() as RasterFormat).open(request, reading),
+      (raster, key): ConstantExpr => {
+        const coverage = constant(coverageOf(FLOATING), rasterCoverage(raster, host), {
+          key,
+        }) as ConstantExpr;
+        return {
+          ...coverage,
+          raster: { options, cells: () => scanRelation(cellTable(raster), `cells ${key}`) },
+        };
+      },
+    );
   if (!format.table) return openRaster();
-  const table = (format.table() as TableFormat).open(request, context);
   let coverage: Expr | undefined;
   const asCoverage = format.raster && ((): Expr => (coverage ??= openRaster().value));
-  return opened(table, (version) => relationExpr(scanRelation(table, version, options), { asCoverage }));
+  return opened(
+    'table',
+    (reading) => (format.table?.() as TableFormat).open(request, reading),
+    (table, version) => relationExpr(scanRelation(table, version, options), { asCoverage }),
+  );
 }

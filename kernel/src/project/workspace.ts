@@ -3,7 +3,7 @@ import { Reopen } from '../formats/format.ts';
 import { BUILT_INS } from '../library/index.ts';
 import { type OpenedFile, openFile, stampsOf } from '../library/open-file.ts';
 import { interrupted, LaharError, locate, type Source } from '../protocol/errors.ts';
-import type { Host } from '../protocol/host.ts';
+import { aboutFile, type Host } from '../protocol/host.ts';
 import { directoryOf } from '../protocol/paths.ts';
 import { settle } from '../protocol/pending.ts';
 import { decodeText } from '../protocol/text.ts';
@@ -79,7 +79,10 @@ export class Workspace {
           throw locate(error, span);
         }
       },
-      readSource: (path) => this.readSource(path, job),
+      readSource: (path) => {
+        job.onFile?.(path);
+        return aboutFile(this.host, path, 'source', () => this.readSource(path, job));
+      },
       evaluate: (expr) => engine.evaluateNow(expr),
       warn: (message) => job.warn?.(message),
       poll: () => {
@@ -142,7 +145,6 @@ export class Workspace {
   private readSource(path: string, job: Job): Source {
     const { files } = this.host;
     const name = files.display(path);
-    job.onFile?.(path);
     const file = files.open(path);
     try {
       if (file.size > MAX_SOURCE_BYTES)

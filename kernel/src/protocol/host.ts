@@ -10,9 +10,16 @@ export interface Host {
   readonly python?: PythonProcess;
   /** Absent where no manifest is kept, as in a page. */
   readonly hasher?: Hasher;
+  /** Present in an exported page, and while one is made: see `aboutFile`. */
+  answer?<T>(path: string, question: string, find: () => T): T;
   openDatabase(path: string, mode: 'read' | 'create'): Database;
   /** Unpacks Deflate or Brotli data, failing beyond `maxBytes`. */
   inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array;
+}
+
+/** What checking needs to know of a file, as plain data. An exported page holds the answer in place of the file. */
+export function aboutFile<T>(host: Host, path: string, question: string, find: () => T): T {
+  return host.answer ? host.answer(path, question, find) : find();
 }
 
 /** In bytes. */

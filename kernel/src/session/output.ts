@@ -108,6 +108,10 @@ export class Output {
     return settle(() => rendering.answer?.(name, body));
   }
 
+  async anticipate(): Promise<void> {
+    await settle(() => this.rendered?.rendering.anticipate?.());
+  }
+
   frame(): (KernelMessage & { readonly type: 'frame' }) | undefined {
     if (!this.rendered) return undefined;
     const { kind, rendering } = this.rendered;

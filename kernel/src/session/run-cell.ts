@@ -74,7 +74,7 @@ export class CellRun {
     for (const each of this.request.silent ? [] : made) await this.render(each);
     // Drawing the fallbacks can fail too, so it comes before any file is replaced.
     for (const output of cell.outputs) await output.bundle();
-    await this.save(cell, made);
+    if (!this.session.exported) await this.save(cell, made);
     // The plugins show notes under their output, where they follow the controls. Other clients get them as text.
     const hasPlugins = clients.withCell(cell.id).length > 0;
     const bundles: MimeBundle[] = [];
@@ -133,9 +133,12 @@ export class CellRun {
   }
 
   private outputsOf(cell: Cell): Made[] {
+    const { exported } = this.session;
     return cell.parts
       .flatMap((part) => [...part.update().shown].map(([slot, showing]) => ({ part, slot, showing })))
       .sort((a, b) => a.showing.at - b.showing.at)
+      .filter(({ showing }) => !(exported && showing.writesFiles))
+      .filter((_, position) => exported?.(cell.id, position) ?? true)
       .map(({ part, slot, showing }, index) => ({
         output: new Output(`${this.token}-${index}`, part, slot),
         showing,

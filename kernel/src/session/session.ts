@@ -20,6 +20,8 @@ export interface SessionOptions extends DriverOptions, ProgramOptions {
   readonly workspace: Workspace;
   /** How long a refresh may take before its output waits to be asked: 2 s unless given. */
   readonly slowMs?: number;
+  /** Set for an exported page, which writes no file: whether it makes a cell's output of this position. */
+  readonly exported?: (cell: string, position: number) => boolean;
 }
 
 /** A client that sends no cell ids makes a new cell with every run. Only so many keep their outputs live. */
@@ -36,6 +38,7 @@ export class Session {
   readonly moves = new Moves(this);
   readonly explorer = new StepExplorer(this);
   readonly emit: (event: SessionEvent) => void;
+  readonly exported: SessionOptions['exported'];
   /** Counts the runs of cells. */
   lastRun = 0;
   /** The cell whose editor has the focus, if a page has said so. */
@@ -46,6 +49,7 @@ export class Session {
 
   constructor(options: SessionOptions) {
     this.workspace = options.workspace;
+    this.exported = options.exported;
     this.emit = (event) => options.emit(event);
     this.activity = new Activity(options.interrupt);
     this.program = new Program(options.workspace, this.activity, options);

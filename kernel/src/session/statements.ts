@@ -16,6 +16,8 @@ export interface Showing {
   /** Equal keys mean equal pictures. */
   readonly key: string;
   readonly view: View;
+  /** The ids of the controls that it depends on. */
+  readonly controls: readonly string[];
   /** The offset in the cell by which outputs are put in order. */
   readonly at: number;
   readonly save?: Save;
@@ -25,7 +27,7 @@ export interface Showing {
 
 /** `name` is one by which other cells can read the value. */
 export function showingOf(value: Expr, at: number, name?: string): Showing {
-  return { key: value.key, view: viewOf(value, name), at };
+  return { key: value.key, view: viewOf(value, name), controls: value.controls, at };
 }
 
 export interface StatementContext {

@@ -199,7 +199,8 @@ export function isPresent(value: Expr): Expr {
 /** The same value under a type that it is known to satisfy and that stores it the same way. */
 export function retyped(value: Expr, type: Type): Expr {
   if (sameType(value.type, type)) return value;
-  if (value.op === 'same' && value.name === undefined) return retyped(value.args[0], type);
+  if (value.op === 'same' && value.name === undefined && value.control === undefined)
+    return retyped(value.args[0], type);
   return { ...node('same', type, [value]), op: 'same' };
 }
 
@@ -218,6 +219,12 @@ export function unlessNull(value: Expr, build: (present: Expr) => Expr): Expr {
 /** Marks a number as read from a binding, so that formulas can name it and derivatives can vary it. */
 export function named(name: string, value: Expr): Expr {
   return { ...node(`same ${name}`, value.type, [value]), op: 'same', name };
+}
+
+/** Marks a value as one whose use a control decides, so that the engine keeps it as it is for the next move. */
+export function governed(control: string, value: Expr): Expr {
+  const controls = unionOf([value.controls, [control]]);
+  return { ...node(`same control ${control}`, value.type, [value]), op: 'same', control, controls };
 }
 
 /** An expression without the wrappers that only rename or retype it. */
@@ -293,6 +300,7 @@ export function withArgs(expr: Expr, args: readonly Expr[]): Expr {
     case 'isNull':
       return isNull(args[0]);
     case 'same':
+      if (expr.control !== undefined) return governed(expr.control, args[0]);
       return expr.name === undefined ? retyped(args[0], expr.type) : named(expr.name, args[0]);
     case 'aggregate':
       return aggregate(expr, expr.type, args, expr.span);

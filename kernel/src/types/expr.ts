@@ -148,8 +148,8 @@ export type Expr =
   /** Three-valued, and the second operand is evaluated only if it is needed. */
   | (Node & { readonly op: 'and' | 'or' })
   | (Node & { readonly op: 'isNull' })
-  /** `args[0]` under another type that it is known to satisfy. `name` is the binding it was read from, if any. */
-  | (Node & { readonly op: 'same'; readonly name?: string })
+  /** `args[0]` under another type that it is known to satisfy. `name` is the binding it was read from, if any, and `control` the one that governs it. */
+  | (Node & { readonly op: 'same'; readonly name?: string; readonly control?: string })
   | (Node & { readonly op: 'aggregate' } & AggregateCall);
 
 export function hasTrait(expr: Expr, trait: number): boolean {

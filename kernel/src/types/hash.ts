@@ -26,6 +26,8 @@ export function digest(text: string): string {
 
 let identities: WeakMap<object, string> | undefined;
 let identityCount = 0;
+/** An exported page holds keys from another process, where the same count meant something else. */
+const PROCESS = Math.random().toString(36).slice(2);
 
 /** Text that is equal for equal plain data. Bulk data and class instances count by identity. */
 export function dataKey(value: unknown): string {
@@ -43,6 +45,6 @@ export function dataKey(value: unknown): string {
   }
   if (value instanceof Float64Array && value.length <= 4096) return `f[${value.join()}]`;
   identities ??= new WeakMap();
-  if (!identities.has(value)) identities.set(value, `#${identityCount++}`);
+  if (!identities.has(value)) identities.set(value, `#${PROCESS} ${identityCount++}`);
   return identities.get(value) as string;
 }

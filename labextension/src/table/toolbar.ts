@@ -57,7 +57,10 @@ export class Toolbar {
       ),
     );
     this._tabs = element('span', { role: 'tablist', class: 'lahar-Table-tabs' }, ...tabs);
-    this._forQuery = [button('Insert as steps', actions.insert), button('Clear', actions.clear)];
+    this._forQuery = [
+      button('Insert as steps', actions.insert, { class: 'lahar-Button lahar-Table-insert' }),
+      button('Clear', actions.clear),
+    ];
     const others = [
       button('Columns', actions.columns),
       button('Download', actions.download, { title: 'These rows as a CSV file' }),

@@ -28,6 +28,8 @@ export interface Control<State = unknown> {
   preset?(state: State): Preset;
   /** A move to make as soon as the cell has run. */
   readonly firstMove?: unknown;
+  /** A move that needs all the data that any move could, if its widget's payload does not suggest one. */
+  readonly widestMove?: unknown;
 }
 
 export interface ControlSlot<State> {

@@ -1,12 +1,13 @@
 import { LaharError, type Source } from '../../protocol/errors.ts';
 import { parseExpression, quoteName, quoteText } from '../../syntax/index.ts';
+import { governed } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { check } from '../../types/check.ts';
 import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import type { Expr } from '../../types/expr.ts';
 import { applyFunction, instantiate } from '../../types/functions.ts';
 import { rootScope } from '../../types/scope.ts';
-import { FLOATING, listOf, TEXT } from '../../types/types.ts';
+import { FLOATING, isNumeric, listOf, TEXT } from '../../types/types.ts';
 import { controlSlot, controlView } from './control.ts';
 
 function parameterNames(call: Call): readonly string[] {
@@ -35,6 +36,20 @@ function formulaFunction(text: string, names: readonly string[], call: Call): Ex
   return value;
 }
 
+/** The next formula will be applied to the same arguments, so they are what is worth keeping. */
+function governedFunction(control: string, formula: Expr): Expr {
+  if (formula.op !== 'function') return formula;
+  const { callable } = formula;
+  const mark = (value: Expr): Expr => (isNumeric(value.type) ? governed(control, value) : value);
+  return {
+    ...formula,
+    callable: {
+      ...callable,
+      apply: (args, frame, span) => mark(callable.apply(args.map(mark), frame, span)),
+    },
+  };
+}
+
 export const EXPRESSION_INPUT: FunctionDeclaration = {
   name: 'expression_input',
   category: 'controls',
@@ -61,7 +76,8 @@ export const EXPRESSION_INPUT: FunctionDeclaration = {
         return input.trim();
       },
       write: (formula) => [{ name: 'text', position: 0, literal: quoteText(formula) }],
+      widestMove: [...names.map(quoteName), '0.5'].join(' + '),
     });
-    return value;
+    return governedFunction(slot.id, value);
   },
 };

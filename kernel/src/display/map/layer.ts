@@ -29,6 +29,8 @@ export interface PlacedLayer {
   readonly summary: string;
   /** The whole layer, or what suits a window. Geometry is included only where `wanted` says so of its key. */
   frame(window: MapWindow | undefined, wanted: (key: string) => boolean): MapLayer;
+  /** Computes the values that `inspect` reads, if they are not there yet. */
+  tooltips?(): Promise<unknown>;
   inspect(request: InspectRequest): Promise<Finding | undefined>;
 }
 

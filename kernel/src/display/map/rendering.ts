@@ -34,5 +34,8 @@ export async function renderMap(
       };
     },
     answer: (name, body) => scene.answer(name, body),
+    async anticipate() {
+      for (const layer of scene.layers) await layer.tooltips?.();
+    },
   };
 }

@@ -122,9 +122,17 @@ class ShapesLayer implements PlacedLayer {
   }
 
   async inspect({ x, y, pixel }: InspectRequest): Promise<Finding | undefined> {
-    const { spec, placed, relation, engine } = this.content;
+    const { spec, placed } = this.content;
     const index = placed.shapeAt(x, y, Math.max(REACH_PIXELS, (spec.style.size ?? 0) / 2) * pixel);
     if (index === undefined) return undefined;
+    const { shown, table } = await this.tooltips();
+    const [row] = tableRows(table, index, index + 1);
+    const values = shown.map(({ name, value }, at) => [name, briefText(value.type, row[at])] as const);
+    return { title: spec.name, values, outline: placed.geometry(Int32Array.of(index), pixel / 2) };
+  }
+
+  async tooltips(): Promise<{ shown: ReturnType<typeof plainAttributes>; table: Table }> {
+    const { spec, relation, engine } = this.content;
     const by = spec.by?.value && { name: spec.by.name, value: spec.by.value };
     const others = plainAttributes(relation.row).filter(({ name }) => name !== by?.name);
     const shown = (by ? [by, ...others] : others).slice(0, MOST_TOOLTIP_VALUES);
@@ -134,9 +142,7 @@ class ShapesLayer implements PlacedLayer {
         shown.map(({ value }) => value),
       ),
     );
-    const [row] = tableRows(this.attributes, index, index + 1);
-    const values = shown.map(({ name, value }, at) => [name, briefText(value.type, row[at])] as const);
-    return { title: spec.name, values, outline: placed.geometry(Int32Array.of(index), pixel / 2) };
+    return { shown, table: this.attributes };
   }
 
   private select(window: MapWindow | undefined): Selection {

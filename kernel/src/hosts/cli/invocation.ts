@@ -13,6 +13,7 @@ export interface Flags {
   readonly format?: string;
   readonly replace?: boolean;
   readonly save?: string;
+  readonly html?: string;
   readonly json?: boolean;
   readonly category?: string;
 }

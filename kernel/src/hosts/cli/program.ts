@@ -148,6 +148,16 @@ export function buildProgram({ directory, out, err }: Surroundings, terminal: Te
     ),
     'NAME.ipynb or pipeline.txt',
   );
+  withParameterFlags(
+    leaf(
+      notebook,
+      'export <FILE>',
+      'Write one page whose controls work with no server.',
+      async () => (await import('./commands/notebook-export.ts')).exportPage,
+    ),
+  )
+    .option('--html <OUT.html>', "The page to write. By default, the notebook's name with .html.")
+    .option('-r, --replace', 'Overwrite it if it exists.');
   leaf(
     program,
     'verify <DIR>',

@@ -3,11 +3,14 @@ import { flushCompileCache } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { CellEvent, NotebookDriver } from '../../protocol/driver.ts';
 import { toProblem } from '../../protocol/errors.ts';
+import { SESSION_REQUESTS } from '../../session/requests.ts';
 import { createNodeDriver } from '../node/driver.ts';
 import type { DriverCall, FromEvaluator, ToEvaluator } from './evaluator-messages.ts';
+import { exportRequest } from './export-request.ts';
 import { logError } from './log.ts';
 
 let driver: NotebookDriver;
+SESSION_REQUESTS.set('export', exportRequest);
 
 function post(message: FromEvaluator): void {
   parentPort!.postMessage(message);

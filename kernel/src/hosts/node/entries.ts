@@ -18,6 +18,12 @@ export function entryUrl(name: keyof typeof ENTRIES): URL {
   );
 }
 
+/** The folder of the built parts of an exported page: beside the bundle in a wheel, and in the same place in a clone. */
+export function pageFolder(): URL {
+  const isSource = /\/node\/entries\.[jt]s$/.test(import.meta.url);
+  return new URL(isSource ? '../../../python/lahar/page/dist/' : '../page/dist/', import.meta.url);
+}
+
 /** The Python that Lahar is installed in, which the launcher names. */
 export function installedPython(): string {
   return process.env.LAHAR_INSTALLED_PYTHON || (process.platform === 'win32' ? 'python' : 'python3');

@@ -1,0 +1,112 @@
+import { escapeMarkup } from '../../../display/markup.ts';
+import type { Notebook, NotebookCell } from '../../../project/ipynb.ts';
+import { formatProblem } from '../../../protocol/format-problem.ts';
+import { type MimeBundle, storedOutputOf } from '../../../protocol/mime.ts';
+import { extensionOf } from '../../../protocol/paths.ts';
+import { displayPagePath, NOTEBOOK_FOLDER, resolvePagePath } from '../../browser/page-paths.ts';
+import type { AuthorHost } from './author-host.ts';
+import { markdownHtml } from './markdown.ts';
+import type { Plan, PlannedCell, PlannedOutput } from './plan.ts';
+
+const IMAGE_TYPES: Readonly<Record<string, string>> = {
+  '.png': 'image/png',
+  '.jpg': 'image/jpeg',
+  '.jpeg': 'image/jpeg',
+  '.gif': 'image/gif',
+  '.webp': 'image/webp',
+  '.svg': 'image/svg+xml',
+};
+const SNAPSHOT_NOTES: Readonly<Record<string, string>> = {
+  table: 'Only the first rows are in this page.',
+  map: 'A picture: the data behind this map is not in this page.',
+};
+
+function dataUrl(type: string, content: string | Uint8Array): string {
+  return `data:${type};base64,${Buffer.from(content).toString('base64')}`;
+}
+
+/** What stands in an output's place until its widget is drawn, and for a reader without scripts. */
+function fallbackHtml(bundle: MimeBundle): string {
+  const { 'text/html': html, 'image/svg+xml': svg, 'text/plain': plain } = bundle;
+  const text = escapeMarkup(String(plain ?? ''));
+  if (typeof svg === 'string') return `<img src="${dataUrl('image/svg+xml', svg)}" alt="${text}">`;
+  return typeof html === 'string' ? html : `<pre>${text}</pre>`;
+}
+
+function noteOf({ bundle, isLive, frozen }: PlannedOutput): string {
+  if (frozen)
+    return `<p class="lahar-Page-frozen"><b>Frozen</b> at this value: ${escapeMarkup(frozen.reason)}.</p>`;
+  const note = isLive ? undefined : SNAPSHOT_NOTES[storedOutputOf(bundle)?.kind ?? ''];
+  return note ? `<p class="lahar-Page-note">${note}</p>` : '';
+}
+
+function codeHtml(source: string): string {
+  const [first] = source.trim().split('\n');
+  return `<details class="lahar-Page-code"><summary><span>Code</span> <code>${escapeMarkup(first)}</code></summary><pre><code>${escapeMarkup(source)}</code></pre></details>`;
+}
+
+/** The notebook's cells as HTML, which reads well before any script has run. */
+export class Body {
+  /** The sizes of the image files that it holds, by name. */
+  readonly images = new Map<string, number>();
+  readonly missingImages = new Set<string>();
+  readonly html: string;
+  private readonly author: AuthorHost;
+
+  constructor({ cells }: Notebook, plan: Plan, author: AuthorHost) {
+    this.author = author;
+    const ran = new Map(plan.cells.map((cell) => [cell.id, cell]));
+    this.html = cells
+      .filter(({ source }) => source.trim() !== '')
+      .map((cell) => this.cellHtml(cell, ran.get(cell.id)))
+      .join('\n');
+  }
+
+  private cellHtml(cell: NotebookCell, ran: PlannedCell | undefined): string {
+    const { cell_type: type, source } = cell;
+    if (type === 'markdown')
+      return `<section class="lahar-Page-prose">${markdownHtml(source, (address) => this.image(cell, address))}</section>`;
+    if (type === 'raw') return `<section><pre>${escapeMarkup(source)}</pre></section>`;
+    if (!ran) return `<section>${codeHtml(source)}</section>`;
+    const failure = ran.problem ? [{ name: 'error', text: formatProblem(ran.problem) }] : [];
+    const streams = [...ran.streams, ...failure].map(
+      ({ name, text }) =>
+        `<pre class="lahar-Page-${name}">${escapeMarkup(this.author.discreet(text.trimEnd()))}</pre>`,
+    );
+    const outputs = ran.outputs.map(
+      (output) =>
+        `<div class="lahar-Page-output" data-live="${output.isLive}"><div class="lahar-Page-fallback">${fallbackHtml(output.bundle)}</div>${noteOf(output)}</div>`,
+    );
+    return `<section data-count="${ran.count}">${[codeHtml(ran.code), ...streams, ...outputs].join('\n')}</section>`;
+  }
+
+  private image(cell: NotebookCell, address: string): string | undefined {
+    const name = address.replace(/(%[0-9a-f]{2})+/gi, (bytes) =>
+      Buffer.from(bytes.replaceAll('%', ''), 'hex').toString(),
+    );
+    const found = name.startsWith('attachment:')
+      ? attachment(cell, name.slice('attachment:'.length))
+      : this.file(name);
+    if (!found) this.missingImages.add(address);
+    return found;
+  }
+
+  private file(name: string): string | undefined {
+    const type = IMAGE_TYPES[extensionOf(name)];
+    if (!type || /^([a-z][a-z0-9+.-]*:|[/\\])/i.test(name)) return undefined;
+    const path = resolvePagePath(NOTEBOOK_FOLDER, name);
+    if (this.author.files.status(path)?.isDirectory !== false) return undefined;
+    const content = this.author.contentOf(path);
+    this.images.set(displayPagePath(path), content.length);
+    return dataUrl(type, content);
+  }
+}
+
+function attachment({ attachments }: NotebookCell, name: string): string | undefined {
+  const forms = (attachments?.[name] ?? {}) as Record<string, string | string[] | undefined>;
+  const type = Object.values(IMAGE_TYPES).find((each) => forms[each]);
+  const content = type && [forms[type]].flat().join('');
+  if (!type || !content) return undefined;
+  // An SVG attachment may be stored as its text.
+  return dataUrl(type, content.trimStart().startsWith('<') ? content : Buffer.from(content, 'base64'));
+}

@@ -1,0 +1,86 @@
+import katex from 'katex';
+import { Marked } from 'marked';
+import sanitizeHtml from 'sanitize-html';
+import { escapeMarkup } from '../../../display/markup.ts';
+
+/** Code and escaped dollars, which stay as they are, and then the forms of maths that JupyterLab knows. */
+const CODE_OR_MATHS = new RegExp(
+  [
+    /^ {0,3}(?<fence>`{3,}|~{3,})[^`\n]*\n[^]*?^ {0,3}\k<fence>|(?<ticks>`+)(?:(?!\n\s*\n)[^])+?\k<ticks>|\\\$/,
+    /\$\$(?<display>[^]+?)\$\$|\\\\\[(?<bracketed>[^]+?)\\\\\]/,
+    /(?<environment>\\begin\{(?<name>[a-zA-Z]+\*?)\}[^]*?\\end\{\k<name>\})/,
+    /\$(?<inline>(?:\\.|(?!\n\s*\n)[^$\\])+)\$(?!\d)|\\\\\((?<parenthesised>[^]+?)\\\\\)/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gm',
+);
+/** Characters for private use mark the place of maths while the rest is rendered. */
+const MARKERS = /[\uE000\uE001]/g;
+const PLACEHOLDER = /\uE000(\d+)\uE001/g;
+const CODE_TAG_OR_TEXT = /<code[^]*?<\/code>|<[^>]*>|[^<]+/g;
+const IMAGE_DATA = /^data:image\/(png|jpeg|gif|webp|svg\+xml)[;,]/;
+
+interface Maths {
+  readonly source: string;
+  readonly html: string;
+}
+
+/** The image at an address in a cell, as a `data:` URL, if the page may hold it. */
+export type ImageSource = (address: string) => string | undefined;
+
+function withoutMaths(text: string, found: Maths[]): string {
+  return text.replace(MARKERS, '').replace(CODE_OR_MATHS, (source, ...rest) => {
+    const { display, bracketed, environment, inline, parenthesised } = rest.at(-1) as Record<
+      string,
+      string | undefined
+    >;
+    const block = display ?? bracketed ?? environment;
+    const tex = block ?? inline ?? parenthesised;
+    if (tex === undefined) return source;
+    const html = katex.renderToString(tex, {
+      displayMode: block !== undefined,
+      throwOnError: false,
+      strict: false,
+    });
+    return `\uE000${found.push({ source, html }) - 1}\uE001`;
+  });
+}
+
+/** Leaves no script, style, form or frame, and nothing that loads from elsewhere. */
+function sanitised(html: string, imageAt: ImageSource): string {
+  const { allowedTags } = sanitizeHtml.defaults;
+  const image: sanitizeHtml.Transformer = (tagName, { src = '', ...others }): sanitizeHtml.Tag => {
+    const data = IMAGE_DATA.test(src) ? src : imageAt(src);
+    if (data) return { tagName, attribs: { ...others, src: data } };
+    return { tagName: 'a', attribs: { href: src }, text: `Image: ${others.alt || src}` };
+  };
+  return sanitizeHtml(html, {
+    allowedTags: [...allowedTags, 'img', 'details', 'summary', 'del', 'ins'],
+    allowedAttributes: {
+      '*': ['align', 'title'],
+      a: ['href'],
+      img: ['src', 'alt', 'width', 'height'],
+      ol: ['start'],
+      td: ['colspan', 'rowspan'],
+      th: ['colspan', 'rowspan'],
+      details: ['open'],
+    },
+    allowedSchemes: ['http', 'https', 'mailto'],
+    allowedSchemesByTag: { img: ['data'] },
+    transformTags: { img: image },
+  });
+}
+
+/** A Markdown cell as HTML that is safe to put in a page. */
+export function markdownHtml(text: string, imageAt: ImageSource): string {
+  const maths: Maths[] = [];
+  const html = sanitised(new Marked().parse(withoutMaths(text, maths), { async: false }), imageAt);
+  return html.replace(CODE_TAG_OR_TEXT, (piece) =>
+    piece.replace(PLACEHOLDER, (_, index: string) => {
+      const { source = '', html = '' } = maths[Number(index)] ?? {};
+      // Markup in an attribute would end it.
+      return piece.startsWith('<') ? escapeMarkup(source) : html;
+    }),
+  );
+}
