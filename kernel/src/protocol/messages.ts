@@ -55,6 +55,8 @@ export type ClientMessage =
   | { readonly type: 'hello'; readonly tab: string }
   /** The ids of the notebook's code cells from top to bottom. */
   | { readonly type: 'order'; readonly cells: readonly string[] }
+  /** These outputs are no longer in their cells. */
+  | { readonly type: 'cleared'; readonly outputs: readonly string[] }
   /** The text of a cell that was written back to has changed, perhaps by an undo. */
   | { readonly type: 'edited'; readonly cell: string; readonly text: string }
   /** A widget shows this revision of an output. The kernel answers with its status, and a frame if needed. */

@@ -6,10 +6,12 @@ type Test = (value: unknown) => boolean;
 
 const text: Test = (value) => typeof value === 'string';
 const number: Test = (value) => typeof value === 'number';
+const texts: Test = (value) => Array.isArray(value) && value.every(text);
 
 const FIELDS: Readonly<Record<ClientMessage['type'], Readonly<Record<string, Test>>>> = {
   hello: { tab: text },
-  order: { cells: (value) => Array.isArray(value) && value.every(text) },
+  order: { cells: texts },
+  cleared: { outputs: texts },
   edited: { cell: text, text },
   attach: { output: text, revision: number },
   move: { id: number, output: text, commit: (value) => typeof value === 'boolean' },

@@ -33,6 +33,8 @@ async function act(session: Session, client: Client, message: ClientMessage | Ma
       return void client.outbox.push({ type: 'changed' });
     case 'order':
       return setOrder(session, client, message);
+    case 'cleared':
+      return session.clear(message.outputs, client);
     case 'attach':
       return attach(session, client, message);
     case 'edited': {

@@ -1,6 +1,6 @@
 import { viewOf } from '../display/bundle.ts';
 import type { Packet } from '../protocol/binary.ts';
-import type { Completions, Failure, NotebookDriver } from '../protocol/driver.ts';
+import type { Failure, NotebookDriver } from '../protocol/driver.ts';
 import { toProblem } from '../protocol/errors.ts';
 import type { MimeBundle } from '../protocol/mime.ts';
 import { cellCompleteness, parseExpression } from '../syntax/index.ts';
@@ -8,6 +8,8 @@ import { check } from '../types/check.ts';
 import { rootScope } from '../types/scope.ts';
 import { readMessages } from './client-messages.ts';
 import { handleMessage } from './conversation.ts';
+import { complete } from './editor/complete.ts';
+import { inspect } from './editor/inspect.ts';
 import { restoreSession } from './journal.ts';
 import { Session, type SessionOptions } from './session.ts';
 
@@ -72,9 +74,14 @@ export function createDriver(options: SessionOptions): NotebookDriver {
         failure,
       ),
     isComplete: (code) => Promise.resolve(cellCompleteness(code)),
-    complete: (_code, cursor): Promise<Completions> =>
-      Promise.resolve({ from: cursor, to: cursor, items: [] }),
-    inspect: () => Promise.resolve(undefined),
+    complete: (code, cursor) =>
+      inTurn(() => session.retrying(false, () => complete(session, code, cursor))).catch(() => ({
+        from: cursor,
+        to: cursor,
+        items: [],
+      })),
+    inspect: (code, cursor) =>
+      inTurn(() => session.retrying(false, () => inspect(session, code, cursor))).catch(() => undefined),
     openComm: (commId, packet) =>
       inTurn(() => {
         fileTimer ??= setInterval(checkFiles, FILE_CHECK_MS);

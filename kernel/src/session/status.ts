@@ -19,7 +19,7 @@ function namedSection(part: Part, definer: Part, project: Project): string | und
 }
 
 /** The first name that a part reads, by any route, from a cell whose last run failed. */
-function failedSource(part: Part, seen = new Set<Part>(), user = part): FailedSource | undefined {
+export function failedSource(part: Part, seen = new Set<Part>(), user = part): FailedSource | undefined {
   if (seen.has(part) && user === part) return undefined;
   seen.add(part);
   for (const { definition, outcome } of part.lastChecked?.lookups.values() ?? []) {
