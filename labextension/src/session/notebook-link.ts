@@ -26,6 +26,8 @@ export class NotebookLink implements LinkedDocument {
   private readonly _written = new Set<string>();
   private _isWriting = false;
   private _sentOrder = '';
+  /** The ids of the outputs that each cell was last seen to hold. */
+  private _held = new Map<string, readonly string[]>();
 
   /** Every view of one notebook shares its link. */
   static of(panel: NotebookPanel): NotebookLink {
@@ -39,6 +41,8 @@ export class NotebookLink implements LinkedDocument {
     this._model = context.model;
     this.kernel = new KernelLink(context.sessionContext, this);
     this._model.cells.changed.connect(this._followCells, this);
+    this._model.contentChanged.connect(this._followOutputs, this);
+    void context.ready.then(() => this._followOutputs());
     context.disposed.connect(() => {
       this.kernel.dispose();
       Signal.clearData(this);
@@ -81,6 +85,22 @@ export class NotebookLink implements LinkedDocument {
       this._sendOrder(false);
       for (const cell of this._codeCells()) if (this._written.has(cell.id)) this._watch(cell);
     });
+  }
+
+  /** The kernel would otherwise keep the rows of a cleared output, and compute it for every move. */
+  private _followOutputs(): void {
+    if (this._context.isDisposed) return;
+    const idsIn = ({ outputs }: ICodeCellModel): string[] =>
+      Array.from(
+        { length: outputs.length },
+        (_, index) => storedOutputOf(outputs.get(index).data)?.stored.output ?? '',
+      );
+    const held = new Map(this._codeCells().map((cell) => [cell.id, idsIn(cell)]));
+    const outputs = [...held].flatMap(
+      ([cell, ids]) => this._held.get(cell)?.filter((id) => id && !ids.includes(id)) ?? [],
+    );
+    this._held = held;
+    if (outputs.length > 0) this.kernel.client.send({ type: 'cleared', outputs });
   }
 
   private _sendOrder(evenIfSame: boolean): void {
