@@ -2,7 +2,7 @@ import { formatOfPath } from '../formats/registry.ts';
 import { passedParameters } from '../pipeline/passed-parameters.ts';
 import { locate } from '../protocol/errors.ts';
 import { withoutExtension } from '../protocol/paths.ts';
-import type { Expression } from '../syntax/index.ts';
+import { childrenOf, type Expression } from '../syntax/index.ts';
 import { relationExpr, struct } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { check } from '../types/check.ts';
@@ -17,25 +17,10 @@ import type { Project } from './project.ts';
 const checking: string[] = [];
 
 function holdsControl(expression: Expression, call: Call): boolean {
-  const holds = (inner: Expression): boolean => holdsControl(inner, call);
-  switch (expression.kind) {
-    case 'call': {
-      const { callee, args } = expression;
-      const isControl =
-        callee.kind === 'name' && call.environment.declaration(callee.name)?.category === 'controls';
-      return isControl || args.some(({ value }) => holds(value));
-    }
-    case 'binary':
-      return holds(expression.left) || holds(expression.right);
-    case 'negate':
-      return holds(expression.operand);
-    case 'list':
-      return expression.items.some(holds);
-    case 'struct':
-      return expression.members.some(({ value }) => holds(value));
-    default:
-      return false;
-  }
+  const callee = expression.kind === 'call' ? expression.callee : undefined;
+  if (callee?.kind === 'name' && call.environment.declaration(callee.name)?.category === 'controls')
+    return true;
+  return expression.kind !== 'lambda' && childrenOf(expression).some((inner) => holdsControl(inner, call));
 }
 
 /** A control belongs to the cell, so it is made once, here, however often the model uses it. */

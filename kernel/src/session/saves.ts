@@ -19,6 +19,8 @@ export interface Saving {
   readonly defaultFormat?: string;
   /** File names to treat as other cells' own, in lower case. */
   readonly takenNames?: readonly string[];
+  /** Hears when files start and stop being half written, so that a host can put off ending the process. */
+  onWriting?(isWriting: boolean): Promise<void>;
   /** The values that were written into the cells from outside, for the manifest. */
   readonly parameters: ReadonlyMap<string, string>;
 }
@@ -99,6 +101,7 @@ export async function writeSaves(
   // What the rows warn of is said under their table.
   const engine = workspace.engine.withJob({ ...job, warn: undefined, onFile: recorder.addInput });
   try {
+    await program.saving.onWriting?.(true);
     for (const { save } of saves) {
       try {
         const request = { ...save, defaultFormat, type: rowType(save.relation) };
@@ -127,5 +130,6 @@ export async function writeSaves(
     });
   } finally {
     set.abort();
+    await program.saving.onWriting?.(false);
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { notebookText } from '../../../project/ipynb.ts';
 import { printable } from '../../../protocol/text-width.ts';
 import { defaultSaving } from '../../../session/saves.ts';
@@ -23,7 +24,10 @@ export async function run(invocation: Invocation, file: string): Promise<void> {
     flags.output === undefined
       ? {}
       : { folder: files.resolve(invocation.directory, flags.output), replace: flags.replace ?? false };
+  const interrupt = new Int32Array(1);
+  const cancel = (): void => void interrupt.fill(1);
   const options: RunnerOptions = {
+    interrupt,
     directory,
     project,
     saving: {
@@ -31,6 +35,13 @@ export async function run(invocation: Invocation, file: string): Promise<void> {
       ...elsewhere,
       defaultFormat: flags.format,
       parameters,
+      // At any other time, Ctrl-C may end the process at once.
+      async onWriting(isWriting) {
+        // A signal that came during the writing is heard only once the event loop has gone round.
+        if (!isWriting) await setImmediate().then(() => setImmediate());
+        for (const signal of ['SIGINT', 'SIGTERM'] as const)
+          process[isWriting ? 'once' : 'off'](signal, cancel);
+      },
     },
     show(output) {
       const text = output.kind === 'stream' ? output.text.trimEnd() : (output.bundle['text/plain'] as string);

@@ -2,7 +2,7 @@ import { DISPLAY_FUNCTIONS } from '../../../display/index.ts';
 import { codeCells, type Notebook, type NotebookCell, storedLines, tagsOf } from '../../../project/ipynb.ts';
 import { decodePayload } from '../../../protocol/binary.ts';
 import type { CellEvent, SessionEvent } from '../../../protocol/driver.ts';
-import { LaharError, type Problem, toProblem } from '../../../protocol/errors.ts';
+import { interrupted, LaharError, type Problem, toProblem } from '../../../protocol/errors.ts';
 import type { ProgressLine } from '../../../protocol/messages.ts';
 import { type MimeBundle, storedOutputOf } from '../../../protocol/mime.ts';
 import { Session, type SessionOptions } from '../../../session/session.ts';
@@ -12,7 +12,10 @@ import { type Invocation, showsProgress } from '../invocation.ts';
 
 type Shown = Extract<CellEvent, { kind: 'display' | 'stream' }>;
 
-export interface RunnerOptions extends Pick<SessionOptions, 'directory' | 'project' | 'saving'> {
+export interface RunnerOptions extends Pick<
+  SessionOptions,
+  'directory' | 'project' | 'saving' | 'interrupt'
+> {
   /** Hears of each output once its cell has ended. */
   show?(output: Shown): void;
   /** Whether a cell only defines its names, and shows and saves nothing. */
@@ -67,6 +70,7 @@ class Runner {
     );
     for (const [index, cell] of cells.entries()) {
       const problem = await this.runCell(cell, index + 1);
+      if (this.session.activity.isInterrupted) return interrupted().problem;
       if (problem && !tagsOf(cell).includes('raises-exception')) return problem;
     }
     return undefined;

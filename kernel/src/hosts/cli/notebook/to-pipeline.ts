@@ -7,6 +7,7 @@ import type { Program } from '../../../session/program.ts';
 import {
   type Chain,
   type ChainNode,
+  childrenOf,
   type Expression,
   implicitName,
   type LetStatement,
@@ -17,27 +18,6 @@ import type { Expr } from '../../../types/expr.ts';
 import { spliced } from './splice.ts';
 
 const MAX_TEXT = 8e6;
-
-function childrenOf(expression: Expression): Expression[] {
-  switch (expression.kind) {
-    case 'member':
-      return [expression.object];
-    case 'list':
-      return [...expression.items];
-    case 'struct':
-      return expression.members.map(({ value }) => value);
-    case 'negate':
-      return [expression.operand];
-    case 'binary':
-      return [expression.left, expression.right];
-    case 'call':
-      return [expression.callee, ...expression.args.map(({ value }) => value)];
-    case 'lambda':
-      return [expression.body];
-    default:
-      return [];
-  }
-}
 
 function replacing({ from, to }: Span, insert: string): TextChange {
   return { from, to, insert };
