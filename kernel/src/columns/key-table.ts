@@ -126,7 +126,7 @@ function numberIds(
 ): void {
   const { values, valid } = column;
   const wide = column.kind === 'integer' ? column.wide : undefined;
-  for (let row = 0; row < out.length; row++) {
+  for (let row = 0, end = out.length; row < end; row++) {
     const value = values[row];
     const known = value === (value | 0) && value >= 0 && value < ids.small.length ? ids.small[value | 0] : 0;
     if (valid !== undefined && valid[row] === 0) out[row] = nullId(ids, insert);
@@ -145,23 +145,40 @@ function textIds(
   insert: boolean,
   out: Int32Array,
 ): void {
-  const byCode = new Int32Array(dictionary.length).fill(UNSEEN);
-  for (let row = 0; row < out.length; row++) {
-    if (valid !== undefined && valid[row] === 0) {
-      out[row] = nullId(ids, insert);
-      continue;
-    }
-    const code = codes[row];
-    let id = byCode[code];
-    if (id === UNSEEN) id = byCode[code] = textId(ids, dictionary[code], insert);
+  // Null rows take one more code, so that the loop has a single test that seldom fails.
+  const nullCode = dictionary.length;
+  const byCode = new Int32Array(nullCode + 1).fill(UNSEEN);
+  const source = valid === undefined ? codes : withNullCode(codes, valid, nullCode, out);
+  for (
+    let row = copyKnownIds(source, byCode, out, 0);
+    row < out.length;
+    row = copyKnownIds(source, byCode, out, row)
+  ) {
+    const code = source[row];
+    byCode[code] = code === nullCode ? nullId(ids, insert) : textId(ids, dictionary[code], insert);
+  }
+}
+
+function withNullCode(codes: Int32Array, valid: Uint8Array, nullCode: number, out: Int32Array): Int32Array {
+  for (let row = 0, end = out.length; row < end; row++) out[row] = valid[row] === 0 ? nullCode : codes[row];
+  return out;
+}
+
+/** Goes on from `from` until a code has no id yet, and gives that row. */
+function copyKnownIds(codes: Int32Array, byCode: Int32Array, out: Int32Array, from: number): number {
+  const end = out.length;
+  for (let row = from; row < end; row++) {
+    const id = byCode[codes[row]];
+    if (id === UNSEEN) return row;
     out[row] = id;
   }
+  return end;
 }
 
 function columnIds(ids: Interner, type: Type, column: Column, insert: boolean, out: Int32Array): void {
   if (column.kind === 'floating' || column.kind === 'integer') return numberIds(ids, column, insert, out);
   if (column.kind === 'text') return textIds(ids, column, insert, out);
-  for (let row = 0; row < out.length; row++) {
+  for (let row = 0, end = out.length; row < end; row++) {
     const value = valueAt(column, row);
     if (value === null) out[row] = nullId(ids, insert);
     else if (typeof value === 'boolean') out[row] = numberId(ids, Number(value), insert);
@@ -185,7 +202,7 @@ export function keyIds(
   for (let key = 1; key < keys.length; key++) {
     columnIds(table.columns[key], table.types[key], keys[key], insert, next);
     const combiner = table.combiners[key - 1];
-    for (let row = 0; row < out.length; row++) {
+    for (let row = 0, end = out.length; row < end; row++) {
       out[row] = out[row] < 0 || next[row] < 0 ? ABSENT : pairId(combiner, out[row], next[row], insert);
     }
   }

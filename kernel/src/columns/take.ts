@@ -6,19 +6,19 @@ import { type Column, type Page, valueAt } from './column.ts';
 // One loop for each array type keeps every one of them monomorphic.
 function takeFloats(values: Float64Array, rows: Int32Array): Float64Array {
   const taken = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
+  for (let i = 0, end = rows.length; i < end; i++) taken[i] = values[rows[i]];
   return taken;
 }
 
 function takeCodes(values: Int32Array, rows: Int32Array): Int32Array {
   const taken = new Int32Array(rows.length);
-  for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
+  for (let i = 0, end = rows.length; i < end; i++) taken[i] = values[rows[i]];
   return taken;
 }
 
 function takeBytes(values: Uint8Array, rows: Int32Array): Uint8Array {
   const taken = new Uint8Array(rows.length);
-  for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
+  for (let i = 0, end = rows.length; i < end; i++) taken[i] = values[rows[i]];
   return taken;
 }
 

@@ -66,8 +66,8 @@ export class Grouper {
     const known = this.count;
     const groups = keyIds(this.table, keys, true, scratch.subarray(0, length));
     const firstRows = new Int32Array(this.count - known);
-    for (let row = 0, found = 0; found < firstRows.length; row++) {
-      if (groups[row] === known + found) firstRows[found++] = row;
+    for (let found = 0, row = 0; found < firstRows.length; found++) {
+      firstRows[found] = row = groups.indexOf(known + found, row);
     }
     if (firstRows.length > 0) keys.forEach((key, index) => this.keyPieces[index].push(take(key, firstRows)));
     return groups;

@@ -54,13 +54,31 @@ abstract class FloatingAccumulator implements Accumulator<Totals> {
 
 class FloatingSum extends FloatingAccumulator {
   protected fold(groups: Int32Array, operands: Float64Array, valid: Uint8Array | undefined): void {
-    const { values, seen } = this;
-    for (let row = 0; row < groups.length; row++) {
-      if (valid !== undefined && valid[row] === 0) continue;
-      const group = groups[row];
-      values[group] += operands[row];
-      seen[group] = 1;
-    }
+    if (valid === undefined) addAll(groups, operands, this.values, this.seen);
+    else addValid(groups, operands, valid, this.values, this.seen);
+  }
+}
+
+function addAll(groups: Int32Array, operands: Float64Array, totals: Float64Array, seen: Uint8Array): void {
+  for (let row = 0, end = groups.length; row < end; row++) {
+    const group = groups[row];
+    totals[group] += operands[row];
+    seen[group] = 1;
+  }
+}
+
+function addValid(
+  groups: Int32Array,
+  operands: Float64Array,
+  valid: Uint8Array,
+  totals: Float64Array,
+  seen: Uint8Array,
+): void {
+  for (let row = 0, end = groups.length; row < end; row++) {
+    if (valid[row] === 0) continue;
+    const group = groups[row];
+    totals[group] += operands[row];
+    seen[group] = 1;
   }
 }
 
@@ -74,7 +92,7 @@ class FloatingExtreme extends FloatingAccumulator {
 
   protected fold(groups: Int32Array, operands: Float64Array, valid: Uint8Array | undefined): void {
     const { values, seen, sign } = this;
-    for (let row = 0; row < groups.length; row++) {
+    for (let row = 0, end = groups.length; row < end; row++) {
       if (valid !== undefined && valid[row] === 0) continue;
       const group = groups[row];
       const value = operands[row];
@@ -126,7 +144,7 @@ class IntegerSum implements Accumulator<Totals & { carries: Map<number, bigint> 
     const values = (this.values = withRoom(this.values, groupCount));
     const seen = (this.seen = withRoom(this.seen, groupCount));
     const { valid, values: operands } = column;
-    for (let row = 0; row < groups.length; row++) {
+    for (let row = 0, end = groups.length; row < end; row++) {
       if (valid !== undefined && valid[row] === 0) continue;
       const group = groups[row];
       const total = values[group] + operands[row];
@@ -146,7 +164,7 @@ class Count implements Accumulator<Float64Array> {
     const counts = (this.counts = withRoom(this.counts, groupCount));
     const { valid } = column;
     const flags = column.kind === 'boolean' ? column.values : undefined;
-    for (let row = 0; row < groups.length; row++) {
+    for (let row = 0, end = groups.length; row < end; row++) {
       counts[groups[row]] += (valid === undefined ? 1 : valid[row]) & (flags === undefined ? 1 : flags[row]);
     }
   }
@@ -179,7 +197,7 @@ class Champion implements Accumulator<Column> {
   add(groups: Int32Array, groupCount: number, [column]: readonly Column[]): void {
     const { best } = this;
     while (best.length < groupCount) best.push(null);
-    for (let row = 0; row < groups.length; row++) {
+    for (let row = 0, end = groups.length; row < end; row++) {
       const value = valueAt(column, row);
       const holder = best[groups[row]];
       if (value !== null && (holder === null || this.beats(value, holder))) best[groups[row]] = value;
@@ -234,7 +252,7 @@ class Collection implements Accumulator<readonly Piece[]> {
     const values = Array.from({ length }, (): Value[] => []);
     for (const { groups, column } of this.pieces) {
       runtime.poll();
-      for (let row = 0; row < groups.length; row++) {
+      for (let row = 0, end = groups.length; row < end; row++) {
         const value = valueAt(column, row);
         if (value !== null) values[groups[row]].push(value);
       }
