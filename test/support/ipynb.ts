@@ -43,3 +43,9 @@ export function codeOf(cells: readonly StoredCell[]): string[] {
 export function shownBy({ outputs = [] }: StoredCell): string[] {
   return outputs.map(({ data, text, evalue }) => evalue ?? (data?.['text/plain'] ?? text ?? []).join(''));
 }
+
+/** The text of a notebook with a Markdown cell added at its top. */
+export function withMarkdown(notebook: string, source: string): string {
+  const { cells, ...rest } = JSON.parse(notebook) as { cells: object[] };
+  return JSON.stringify({ ...rest, cells: [{ cell_type: 'markdown', source, metadata: {} }, ...cells] });
+}

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { pageTarget } from '../../scripts/build/page.ts';
+import { update } from '../../scripts/build/target.ts';
 import { REFERENCE_PAGE, referencePage } from '../../scripts/reference.ts';
 import { inRoot } from '../../scripts/support/paths.ts';
 import { lahar } from '../support/command-line.ts';
-import { folderWith, NOTEBOOKS } from '../support/evaluate.ts';
+import { copyOfNotebooks } from '../support/evaluate.ts';
 import { TestKernel } from '../support/notebook.ts';
 
 const PATIENCE = { timeout: 300_000 };
@@ -18,12 +20,6 @@ function blocksOf(page: string, language: string): string[] {
   return [...blocks].filter(([, marked]) => marked === language).map(([, , text]) => text);
 }
 
-function copyOfNotebooks(): string {
-  const directory = folderWith();
-  cpSync(NOTEBOOKS, directory, { recursive: true, filter: (path) => basename(path) !== 'output' });
-  return directory;
-}
-
 /** Splits a command as a shell would, for the plain quoting that the pages use. */
 function words(command: string): string[] {
   const unquoted = (word: string): string => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2');
@@ -31,6 +27,8 @@ function words(command: string): string[] {
 }
 
 describe('the examples', () => {
+  beforeAll(() => update(pageTarget), PATIENCE.timeout);
+
   it.each(PAGES.filter((page) => blocksOf(page, 'lahar').length > 0))(
     'of %s run as cells',
     PATIENCE,

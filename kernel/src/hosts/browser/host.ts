@@ -90,10 +90,12 @@ export function pageHost(lookUp: Lookup): Host {
       rename: readOnly,
       remove: readOnly,
     },
-    answer<T>(path: string, question: string): T {
+    answer<T>(path: string, question: string, find: () => T): T {
       const found = lookUp('answers', answerKey(path, question));
-      if (!found) throw notOpened(path);
-      return found.value as T;
+      if (found) return found.value as T;
+      // Another band or slice of a raster that the page holds.
+      if (lookUp('rasters', path)) return find();
+      throw notOpened(path);
     },
     openDatabase(path) {
       throw notHeld(path);

@@ -63,7 +63,13 @@ export class AuthorHost implements Host {
         return python.running;
       },
       send: (frame) => python.send(relocated(frame, NOTEBOOK_FOLDER, folder)),
-      receive: (timeoutMs) => python.receive(timeoutMs),
+      receive(timeoutMs) {
+        const received = python.receive(timeoutMs);
+        // Its warnings name files, and are kept with the results.
+        return received instanceof Uint8Array && folder.length > 3
+          ? relocated(received, folder, NOTEBOOK_FOLDER)
+          : received;
+      },
       stop: () => python.stop(),
     };
   }
@@ -71,7 +77,10 @@ export class AuthorHost implements Host {
   answer<T>(path: string, question: string, find: () => T): T {
     const key = answerKey(path, question);
     const known = this.answers.get(key);
-    if (!known && this.mode !== 'running') throw notOpened(path);
+    if (!known && this.mode !== 'running') {
+      if (this.isEmbeddable(path)) return find();
+      throw notOpened(path);
+    }
     if (known && this.mode === 'page') return known.value as T;
     const value = find();
     this.answers.set(key, { value });

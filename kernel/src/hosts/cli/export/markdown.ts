@@ -47,13 +47,20 @@ function withoutMaths(text: string, found: Maths[]): string {
   });
 }
 
+/** The page travels alone, so a link to a file beside the notebook would lead nowhere. */
+function link(tagName: string, attribs: sanitizeHtml.Attributes): sanitizeHtml.Tag {
+  return /^(https?|mailto):/i.test(attribs.href ?? '')
+    ? { tagName, attribs }
+    : { tagName: 'span', attribs: {} };
+}
+
 /** Leaves no script, style, form or frame, and nothing that loads from elsewhere. */
 function sanitised(html: string, imageAt: ImageSource): string {
   const { allowedTags } = sanitizeHtml.defaults;
   const image: sanitizeHtml.Transformer = (tagName, { src = '', ...others }): sanitizeHtml.Tag => {
     const data = IMAGE_DATA.test(src) ? src : imageAt(src);
     if (data) return { tagName, attribs: { ...others, src: data } };
-    return { tagName: 'a', attribs: { href: src }, text: `Image: ${others.alt || src}` };
+    return { ...link('a', { href: src }), text: `Image: ${others.alt || src}` };
   };
   return sanitizeHtml(html, {
     allowedTags: [...allowedTags, 'img', 'details', 'summary', 'del', 'ins'],
@@ -68,7 +75,7 @@ function sanitised(html: string, imageAt: ImageSource): string {
     },
     allowedSchemes: ['http', 'https', 'mailto'],
     allowedSchemesByTag: { img: ['data'] },
-    transformTags: { img: image },
+    transformTags: { img: image, a: link },
   });
 }
 

@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { failureIn, lahar, projectWith, townWith } from '../support/command-line.ts';
+import { ipynb } from '../support/ipynb.ts';
+
+const SLIDER = 'let n = slider(1, 20, value: 1, integer: true)';
+const PEOPLE = 'name,town,age,diagnosis\nAda,Northfield,30,unneeded-text\nBo,Dropped-town,40,other-text\n';
+
+interface Exported {
+  readonly report: string;
+  /** The names of its packed parts. */
+  readonly parts: string[];
+  /** All that it holds of the notebook and its data, unpacked. */
+  readonly content: string;
+}
+
+async function exported(directory: string, ...cells: string[]): Promise<Exported> {
+  fs.writeFileSync(path.join(directory, 'test.ipynb'), ipynb(...cells));
+  const { code, out, err } = await lahar(['notebook', 'export', 'test.ipynb', '--replace'], directory);
+  expect(code, err).toBe(0);
+  const html = fs.readFileSync(path.join(directory, 'test.html'), 'utf8');
+  const parts = new Map(
+    Array.from(html.matchAll(/id="lahar-part-(\w+)">([^<]*)/g), ([, name, text]) => [name, text]),
+  );
+  const unpacked = ['cells', 'holdings'].map((name) =>
+    gunzipSync(Buffer.from(parts.get(name) ?? '', 'base64')).toString(),
+  );
+  return { report: out, parts: [...parts.keys()], content: [html, ...unpacked].join() };
+}
+
+describe('an exported page', () => {
+  it('holds no unneeded column, dropped row, library or absolute path', async () => {
+    const directory = projectWith({ 'people.csv': PEOPLE });
+    const { report, parts, content } = await exported(
+      directory,
+      '%%python\nimport warnings\ndef older(age: int) -> float:\n    warnings.warn(__import__("os").getcwd())\n    return age + 1',
+      SLIDER,
+      "input('people.csv') -> filter(int(age) < 35) -> select({town, older(int(age)) * n as score}) -> save('scores')",
+    );
+    expect(report).toMatch(/1 row of people\.csv after filter\(\) in cell \[3\]: town, 1 computed column/);
+    expect(content).toContain('Northfield');
+    for (const secret of ['unneeded-text', 'Dropped-town', path.basename(directory)])
+      expect(content.includes(secret), secret).toBe(false);
+    expect(parts).toEqual(['cells', 'holdings', 'shell', 'worker']);
+    expect(fs.readdirSync(directory).sort()).toEqual(['people.csv', 'test.html', 'test.ipynb']);
+  });
+
+  it('holds the libraries of plots and maps where it has them', async () => {
+    const { parts } = await exported(townWith(), 'plot(x -> x^2)', "map_view(bookmark('data/suburbs.gpkg'))");
+    expect(parts.slice(4)).toEqual(['plotly', 'webgl']);
+  });
+
+  it('holds what only another value of a control reaches', async () => {
+    const { report, content } = await exported(
+      projectWith(),
+      '%%python\ndef town() -> str:\n    return "North" + "field"',
+      SLIDER,
+      "if(n > 15, town(), 'none')",
+    );
+    expect(report).toContain('Live controls: n.');
+    expect(content).toContain('Northfield');
+  });
+
+  it('shows a large input as a snapshot, and holds only its totals', async () => {
+    const rows = Array.from({ length: 150_000 }, (_, row) => `${row % 3},${row}.5,row-${row}`);
+    const { report, content } = await exported(
+      projectWith({ 'large.csv': ['kind,size,label', ...rows].join('\n') }),
+      "input('large.csv') as large",
+      SLIDER,
+      'large -> group(by: kind, select: {*, sum(float(size)) as total}) -> select({kind, total * n as scaled})',
+    );
+    expect(report).toContain('Snapshot only: the table of cell [1]');
+    expect(report).toMatch(/of which \d\d? kB is data/);
+    expect(content).toContain('Only the first rows are in this page.');
+    expect(content.includes('row-70000')).toBe(false);
+  });
+
+  it.each([
+    ["input('part-' + str(n) + '.csv')", 'it chooses what to read from a file'],
+    ["input('part-1.csv') -> limit(n)", "each move reads 'part-1.csv' again"],
+  ])('freezes the control of %s, and any that is tied to it', async (code, reason) => {
+    const files = Object.fromEntries(
+      Array.from({ length: 20 }, (_, index) => [`part-${index + 1}.csv`, PEOPLE]),
+    );
+    const { report } = await exported(projectWith(files), SLIDER, 'let twin = slider(tie: n)', code);
+    expect(report).toContain(`Frozen: n, because ${reason}.\nFrozen: twin, because ${reason}.`);
+  });
+
+  it('is not written over an older one by a notebook that fails, nor without --replace', async () => {
+    const directory = projectWith({ 'test.ipynb': ipynb('1', 'missing + 1'), 'test.html': 'older' });
+    const command = ['notebook', 'export', 'test.ipynb'];
+    expect(await failureIn(directory, ...command)).toContain('already exists');
+    expect(await failureIn(directory, ...command, '--replace')).toContain('cell [2]');
+    expect(fs.readFileSync(path.join(directory, 'test.html'), 'utf8')).toBe('older');
+  });
+});
