@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { plain } from '../../kernel/src/display/plain-value.ts';
@@ -108,5 +108,11 @@ export function folderWith(files: Readonly<Record<string, string | Uint8Array>> 
   const directory = mkdtempSync(join(tmpdir(), 'lahar-'));
   onTestFinished(() => rmSync(directory, { recursive: true, force: true }));
   for (const [name, content] of Object.entries(files)) writeFileSync(join(directory, name), content);
+  return directory;
+}
+
+export function copyOfNotebooks(): string {
+  const directory = folderWith();
+  cpSync(NOTEBOOKS, directory, { recursive: true, filter: (path) => basename(path) !== 'output' });
   return directory;
 }

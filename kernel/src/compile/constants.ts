@@ -1,4 +1,5 @@
 import { locate, Signal, toProblem } from '../protocol/errors.ts';
+import { refuseUntagged } from '../types/convert.ts';
 import type { CallExpr, Expr, LambdaExpr, RelationExpr } from '../types/expr.ts';
 import { type Implementation, operationNamed, type Runtime } from '../types/operation.ts';
 import type { Value } from '../types/values.ts';
@@ -60,6 +61,7 @@ export class ConstantEvaluator {
         return this.value(first) === null;
       case 'struct':
       case 'list':
+        if (expr.type.kind === 'list') refuseUntagged(expr.type.item, expr.args);
         return expr.args.map((arg) => this.value(arg));
       case 'member':
         return (this.value(first) as Value[] | null)?.[expr.index] ?? null;

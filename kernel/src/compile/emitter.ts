@@ -1,4 +1,5 @@
 import { LaharError, type Span } from '../protocol/errors.ts';
+import { refuseUntagged } from '../types/convert.ts';
 import {
   type CallExpr,
   type Expr,
@@ -253,6 +254,7 @@ export class Emitter {
         return { value: this.emit(first).missing ?? 'false' };
       case 'struct':
       case 'list':
+        if (expr.type.kind === 'list') refuseUntagged(expr.type.item, expr.args);
         return this.define(`[${expr.args.map((arg) => boxed(this.emit(arg))).join(', ')}]`, expr.type, false);
       case 'member': {
         const { value } = this.emit(first);

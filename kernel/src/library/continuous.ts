@@ -64,11 +64,15 @@ const ZIP = defineOperation({
   },
 });
 
+const MAX_SLICES = 1e9;
+
 const TRAPEZOIDS = defineOperation({
   id: 'continuous.trapz',
   bind: (_, runtime) => (f: (x: number) => number | null, a: number, b: number, intervals: number) => {
     const slices = Number(intervals);
     if (slices < 1) throw new LaharError('data', `'intervals' of trapz() must be 1 or more, not ${slices}.`);
+    if (slices > MAX_SLICES)
+      throw new LaharError('limit', `trapz() takes at most a billion intervals, not ${intervals}.`);
     let total = 0;
     for (let i = 0; i <= slices; i++) {
       if ((i & 4095) === 4095) runtime.poll();
@@ -154,8 +158,8 @@ function fitCurve(call: Call): Expr {
   const given = call.has('fitters') ? unwrapped(call.arg('fitters')) : undefined;
   for (const fitter of given?.op === 'struct' || given?.op === 'list' ? given.args : given ? [given] : []) {
     const word = convert(fitter, TEXT);
-    if (!word) throw call.mismatch('fitters', "{'continuous'}");
-    const name = call.evaluate<string>(word, 'fitters');
+    const name = word && call.evaluate<string | null>(word, 'fitters');
+    if (typeof name !== 'string') throw call.mismatch('fitters', "{'continuous'}");
     if (name === 'continuous') continue;
     throw call.error(
       `There is no fitter '${name}'.`,

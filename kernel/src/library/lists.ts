@@ -1,7 +1,7 @@
 import { LaharError } from '../protocol/errors.ts';
 import { integer, list, nullOf, struct, unlessNull, unwrapped } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
-import { convert, MAP_LIST, unify, unifyAll, widest } from '../types/convert.ts';
+import { convert, MAP_LIST, unify, unifyItems, widest } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
 import { fromBigInt } from '../types/integers.ts';
@@ -114,7 +114,7 @@ function checkMap(call: Call): Expr {
   // Each item of a literal list is then a constant, which can name an attribute or a percentile.
   const isShort = literal.args.length <= UNROLL.items && call.scope.frame.tally.calls < UNROLL.calls;
   if (literal.op === 'list' && literal.args.length > 0 && (isShort || hasTrait(literal, Trait.compileTime))) {
-    const { type, values } = unifyAll(literal.args.map((item) => call.apply('function', [item])));
+    const { type, values } = unifyItems(literal.args.map((item) => call.apply('function', [item])));
     return list(type, values);
   }
   const transform = call.lambda('function', [source.type.item]);

@@ -148,7 +148,10 @@ export class CellRun {
   private async render({ output, showing }: Made): Promise<void> {
     const { workspace, activity } = this.session;
     const started = performance.now();
-    await output.render(showing, workspace.engine, activity.job);
+    await output.render(showing, workspace.engine, activity.job).catch((error: unknown) => {
+      const statement = output.part.statements.find(({ syntax }) => showing.at <= syntax.span.to);
+      throw locate(error, statement?.syntax.span);
+    });
     output.cost = { milliseconds: performance.now() - started, isCertain: false };
   }
 

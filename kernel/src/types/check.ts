@@ -23,7 +23,7 @@ import {
   TRUE,
 } from './build.ts';
 import { Call, type CallArgument, GroupCall } from './call.ts';
-import { unifyAll } from './convert.ts';
+import { unifyItems } from './convert.ts';
 import type { FunctionDeclaration } from './declaration.ts';
 import { type Expr, hasTrait, Trait } from './expr.ts';
 import { applyFunction, MAX_CALL_DEPTH, parameterNames } from './functions.ts';
@@ -55,7 +55,7 @@ export function check(expression: Expression, scope: Scope): Expr {
     case 'member':
       return checkMember(check(expression.object, scope), expression.name, scope);
     case 'list': {
-      const { type, values } = unifyAll(expression.items.map((item) => check(item, scope)));
+      const { type, values } = unifyItems(expression.items.map((item) => check(item, scope)));
       return list(type, values);
     }
     case 'struct':

@@ -100,6 +100,21 @@ export function widest(a: Type, b: Type): Type {
 
 /** The values converted to one type, which is `anything` if they are unlike. */
 export function unifyAll(given: readonly Expr[]): { type: Type; values: Expr[] } {
+  const unified = unifyItems(given);
+  refuseUntagged(unified.type, unified.values);
+  return unified;
+}
+
+/** Fails if `unifyItems` left any of the values as it was, since running code could not tell its type. */
+export function refuseUntagged(common: Type, values: readonly Expr[]): void {
+  const opaque = common.kind === 'anything' && values.find(({ type }) => OPAQUE.includes(type.kind));
+  if (!opaque) return;
+  const what = opaque.type.kind === 'view' ? opaque.type.name : opaque.type.kind;
+  throw new LaharError('type', `A ${what} cannot be mixed with values of other types here.`);
+}
+
+/** As `unifyAll`, for a written list, which may mix such things as the layers of a map. */
+export function unifyItems(given: readonly Expr[]): { type: Type; values: Expr[] } {
   const wantsText = given.some((value) => value.type.kind === 'text');
   const values = wantsText ? given.map((value) => spelling(value) ?? value) : given;
   const type = values.map((value) => value.type).reduce(widest, NOTHING);
