@@ -247,13 +247,12 @@ function* joinFlow(
   const flow = yield* planner.flow(left, leftExprs, request);
   flow.resources.set(build, { value: index });
   if (builder) flow.dependencies.add(builder);
-  const columnOf = ({ key, role }: LeafExpr): JoinColumn =>
-    role.kind === 'right'
-      ? { side: 'right', index: handedOut.findIndex((leaf) => leaf.key === key) }
-      : {
-          side: 'left',
-          index: leftExprs.length - carried.length + carried.findIndex((leaf) => leaf.key === key),
-        };
+  const firstCarried = leftExprs.length - carried.length;
+  const columns = new Map<string, JoinColumn>([
+    ...handedOut.map(({ key }, index) => [key, { side: 'right', index }] as const),
+    ...carried.map(({ key }, index) => [key, { side: 'left', index: firstCarried + index }] as const),
+  ]);
+  const columnOf = ({ key }: LeafExpr): JoinColumn => columns.get(key) as JoinColumn;
   const tested = leavesOf(rows.residual ? [rows.residual] : []);
   const residual = rows.residual && {
     ...(yield* planner.program(flow, tested, [{ effects: [], predicate: rows.residual }], [])),

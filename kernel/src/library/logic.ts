@@ -61,14 +61,30 @@ function dependingOn(condition: Expr, value: Expr): Expr {
   return { ...value, controls: [...new Set([...value.controls, ...condition.controls])] };
 }
 
+/** Up to this many tests are made in a row. More are halved, since the stack could not follow a row of thousands. */
+const MAX_IN_A_ROW = 64;
+
+function halves<T>(items: readonly T[]): [T[], T[]] {
+  return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
+}
+
+function anyOf(tests: readonly Expr[]): Expr {
+  const parts = tests.length > MAX_IN_A_ROW ? halves(tests).map(anyOf) : tests;
+  return parts.reduce((a, b) => logical('or', a, b), FALSE);
+}
+
+function firstMatch(arms: readonly (readonly [Expr, Expr])[], fallback: Expr, type: Type): Expr {
+  if (arms.length <= MAX_IN_A_ROW)
+    return arms.reduceRight((rest, [matches, result]) => choose(matches, result, rest, type), fallback);
+  const [early, late] = halves(arms);
+  const isEarly = anyOf(early.map(([matches]) => matches));
+  return choose(isEarly, firstMatch(early, fallback, type), firstMatch(late, fallback, type), type);
+}
+
 function isAmong(call: Call, value: Expr, options: Expr): Expr {
   const { span } = call;
   const listed = unwrapped(options);
-  if (listed.op === 'list') {
-    return listed.args
-      .map((item) => comparison('=', value, item, span))
-      .reduce((a, b) => logical('or', a, b), FALSE);
-  }
+  if (listed.op === 'list') return anyOf(listed.args.map((item) => comparison('=', value, item, span)));
   if (options.type.kind !== 'list') return comparison('=', value, options, span);
   const type = widest(value.type, options.type.item);
   return call.operation(
@@ -91,9 +107,10 @@ function checkSwitch(call: Call): Expr {
     return { matches: isAmong(call, value, options), result };
   });
   const { type, values } = unifyAll([...arms.map(({ result }) => result), branch(call, 'default')]);
-  return arms.reduceRight(
-    (rest, { matches }, index) => choose(matches, values[index], rest, type),
+  return firstMatch(
+    arms.map(({ matches }, index) => [matches, values[index]]),
     values[arms.length],
+    type,
   );
 }
 

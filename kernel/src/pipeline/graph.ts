@@ -52,6 +52,8 @@ function failure(message: string, span: Span, hint?: string): LaharError {
 
 const textOf = ({ source, from, to }: Span): string => source.text.slice(from, to);
 
+const MAX_STEPS_ON_STACK = 50;
+
 /** The steps of some chains, wired together. Each is checked when its relation is first asked for. */
 export class PipelineGraph {
   private readonly options: GraphOptions;
@@ -230,6 +232,7 @@ export class PipelineGraph {
       const names = [...building.slice(building.indexOf(node)), node].map(({ name }) => name).reverse();
       throw failure(`These steps feed each other in a circle: ${names.join(' -> ')}.`, node.syntax.span);
     }
+    this.buildFarBehind(node);
     building.push(node);
     try {
       const { syntax } = node;
@@ -240,6 +243,18 @@ export class PipelineGraph {
     } finally {
       building.pop();
     }
+  }
+
+  /** Builds a long chain from its start, since the stack could not follow it back from its end. */
+  private buildFarBehind(node: Node): void {
+    const behind = new Set<Node>();
+    for (let step: Node | undefined = node; step && !step.built;) {
+      if (behind.has(step)) return;
+      behind.add(step);
+      const from: Feeder['from'] | undefined = step.feeders.at(0)?.from;
+      step = from && 'feeders' in from ? (from as Node) : undefined;
+    }
+    for (const earlier of [...behind].slice(MAX_STEPS_ON_STACK).reverse()) this.build(earlier);
   }
 
   private buildSource(node: Node, { value, span }: ExpressionSource): NonNullable<Node['built']> {

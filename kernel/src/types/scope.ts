@@ -65,7 +65,12 @@ export interface Environment {
   /** A project's `[subpipeline]`, or else a file. `span` is where it was named. */
   subpipeline?(id: string, span: Span): Subpipeline;
   /** Inside a sub-pipeline: the outermost pipeline's environment, and the sub-pipelines on the way here. */
-  readonly nesting?: { readonly model: Environment; readonly through: readonly Subpipeline[] };
+  readonly nesting?: {
+    readonly model: Environment;
+    readonly through: readonly Subpipeline[];
+    /** Counts the sub-pipelines that the outermost one has led to. */
+    readonly uses: { count: number };
+  };
 }
 
 /** What follows calls rather than the text: it passes from a caller into the function that it inlines. */

@@ -1,3 +1,5 @@
+import { LaharError } from '../protocol/errors.ts';
+
 export interface Member {
   readonly name: string;
   readonly type: Type;
@@ -67,9 +69,30 @@ export function listOf(item: Type): ListType {
   return { kind: 'list', item };
 }
 
+/** Structs that each hold the one before twice would otherwise be spelled out without end. */
+const MAX_MEMBERS = 100_000;
+const memberCounts = new WeakMap<readonly Member[], number>();
+
+function memberCount(type: Type): number {
+  if (type.kind === 'list') return memberCount(type.item);
+  if (type.kind !== 'struct') return 0;
+  let count = memberCounts.get(type.members);
+  if (count === undefined) {
+    count = type.members.reduce((sum, member) => sum + 1 + memberCount(member.type), 0);
+    memberCounts.set(type.members, count);
+  }
+  return count;
+}
+
 export function structOf(members: readonly Member[] | Readonly<Record<string, Type>>): StructType {
-  if (Array.isArray(members)) return { kind: 'struct', members };
-  return { kind: 'struct', members: Object.entries(members).map(([name, type]) => ({ name, type })) };
+  if (!Array.isArray(members))
+    return structOf(Object.entries(members).map(([name, type]) => ({ name, type })));
+  const type: StructType = { kind: 'struct', members };
+  if (memberCount(type) <= MAX_MEMBERS) return type;
+  throw new LaharError(
+    'limit',
+    `This struct has more than ${MAX_MEMBERS} members, counting those inside others.`,
+  );
 }
 
 export function coverageOf(item: Type): Type {

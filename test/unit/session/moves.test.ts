@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { toPacket } from '../../../kernel/src/protocol/binary.ts';
+import { collectedHeap } from '../../support/heap.ts';
 import { TestKernel, TestNotebook } from '../../support/notebook.ts';
 
 const SLIDER = 'let a = slider(0, 10, value: 1)  # metres';
@@ -86,16 +87,6 @@ describe('a move', () => {
     expect((await heapAfter(2000, 10_000)) - early).toBeLessThan(2 ** 21);
   }, 300_000);
 });
-
-async function collectedHeap(): Promise<number> {
-  const [{ setFlagsFromString }, { runInNewContext }] = await Promise.all([
-    import('node:v8'),
-    import('node:vm'),
-  ]);
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
-  return process.memoryUsage().heapUsed;
-}
 
 describe('a slow output', () => {
   test('waits, stale, to be asked, and is live again where it still matches', async () => {

@@ -1,8 +1,10 @@
 import { DISPLAY_FUNCTIONS } from '../../display/index.ts';
 import type { Engine, Job } from '../../engine/engine.ts';
 import { loadProject, NO_PROJECT, type Project, withProject } from '../../project/index.ts';
+import { LaharError } from '../../protocol/errors.ts';
 import type { Environment } from '../../types/scope.ts';
 import { nodeFiles } from '../node/files.ts';
+import { HeapWatch } from '../node/memory.ts';
 import { NodeWorkspace } from '../node/workspace.ts';
 import { type Invocation, showsProgress } from './invocation.ts';
 
@@ -47,10 +49,11 @@ export async function withContext<T>(
     functions: DISPLAY_FUNCTIONS,
   });
   const filesRead = new Set<string>();
+  const heap = new HeapWatch();
   let isCancelled = false;
   let listener: ((path: string) => void) | undefined;
   const job: Job = {
-    cancelled: () => isCancelled,
+    cancelled: () => isCancelled || heap.look(),
     onProgress: showsProgress(invocation) ? (lines) => terminal.showProgress(lines) : undefined,
     warn: (message) => terminal.warn({ message }),
     print: (text) => terminal.aside(text),
@@ -78,6 +81,11 @@ export async function withContext<T>(
         followFiles: (next) => filesRead.forEach((listener = next)),
         cancel: () => void (isCancelled = true),
       });
+    });
+  } catch (error) {
+    if (!heap.isFull) throw error;
+    throw new LaharError('limit', 'Out of memory: the lists, text and structs of this run fill the heap.', {
+      hint: 'Make smaller lists, or allow more with NODE_OPTIONS=--max-old-space-size=MEGABYTES.',
     });
   } finally {
     terminal.clearProgress();

@@ -11,6 +11,18 @@ import { PipelineGraph } from '../graph.ts';
 import { passedParameters } from '../passed-parameters.ts';
 import type { Step, StepDeclaration } from '../step.ts';
 
+const MAX_DEPTH = 50;
+/** Sub-pipelines that each use the next one twice would otherwise be checked without end. */
+const MAX_USES = 2000;
+
+function countUse({ environment: { nesting }, span }: Call): void {
+  if (!nesting) return;
+  if (nesting.through.length >= MAX_DEPTH)
+    throw new LaharError('limit', `Sub-pipelines may be nested only ${MAX_DEPTH} deep.`, { span });
+  if (++nesting.uses.count > MAX_USES)
+    throw new LaharError('limit', `One sub-pipeline may lead to only ${MAX_USES} uses of others.`, { span });
+}
+
 function find(call: Call): Subpipeline {
   const { environment } = call;
   const found = environment.subpipeline?.(call.text('location'), call.syntax('location')?.span ?? call.span);
@@ -28,14 +40,14 @@ function innerEnvironment(
   inner: Subpipeline,
   passed: ReadonlyMap<string, Substitution>,
 ): Environment {
-  const { model, through } = caller.nesting ?? { model: caller, through: [] };
+  const { model, through, uses } = caller.nesting ?? { model: caller, through: [], uses: { count: 0 } };
   const fallback = (name: string): Substitution | undefined => {
     const expression = inner.fallback(name);
     return expression && { expression, environment };
   };
   const environment: Environment = {
     ...withoutBindings(caller),
-    nesting: { model, through: [...through, inner] },
+    nesting: { model, through: [...through, inner], uses },
     parameter: (name) =>
       passed.get(name) ?? exportParameter(name, model) ?? fallback(name) ?? exportParameter(name, caller),
   };
@@ -84,6 +96,7 @@ function output(graph: PipelineGraph, step: Step): Relation {
 function build(step: Step): Relation {
   const { call, inputs } = step;
   const inner = find(call);
+  countUse(call);
   const passed = passedParameters(call);
   const used = new Set<string>();
   const base = innerEnvironment(call.environment, inner, passed);

@@ -1,11 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { entryUrl } from '../../../../kernel/src/hosts/node/entries.ts';
-import { projectWith } from '../../../support/command-line.ts';
+import { projectWith, townWith } from '../../../support/command-line.ts';
 
 const MAIN = ['--disable-warning=ExperimentalWarning', fileURLToPath(entryUrl('cli'))];
 const PATIENCE = { timeout: 120_000 };
@@ -42,5 +42,41 @@ it.skipIf(process.platform === 'win32')(
     child.kill('SIGINT');
     expect(await exit).toEqual([130, null]);
     expect(readdirSync(directory)).toEqual(['rows.csv']);
+  },
+);
+
+it('says that the heap is full, where V8 would abort with a dump', PATIENCE, () => {
+  const hoard = 'length(map(range(0, 4000), i -> map(range(0, 4000), j -> {a: str(i), b: str(j)})))';
+  const cap = ['--max-old-space-size=150', '--max-semi-space-size=2'];
+  const { status, stderr } = spawnSync(process.execPath, [...cap, ...MAIN, 'expression', 'eval', hoard], {
+    encoding: 'utf8',
+  });
+  expect(status, stderr).toBe(1);
+  expect(stderr).toMatch(/^.*Out of memory.*\nHint: .*\n$/);
+});
+
+it.skipIf(process.platform === 'win32').each(['csv', 'shp', 'gpkg', 'geojson', 'parquet'])(
+  'keeps the old .%s file when the system refuses to write more of the new one',
+  PATIENCE,
+  (extension) => {
+    const name = `all.${extension}`;
+    const directory = townWith({ [`out/${name}`]: 'old' });
+    const save = [
+      'pipeline',
+      'eval',
+      `input('data/buildings.shp') -> save('${name}')`,
+      '-o',
+      'out',
+      '--replace',
+    ];
+    const { status, stderr } = spawnSync(
+      'sh',
+      ['-c', 'ulimit -f 64 && exec "$@"', 'sh', process.execPath, ...MAIN, ...save],
+      { cwd: directory, encoding: 'utf8' },
+    );
+    expect(status, stderr).toBe(1);
+    expect(stderr).toMatch(/^File error: Cannot write .*all/);
+    expect(readdirSync(join(directory, 'out'))).toEqual([name]);
+    expect(readFileSync(join(directory, 'out', name), 'utf8')).toBe('old');
   },
 );
