@@ -21,10 +21,15 @@ export const spawnThread: SpawnThread = (onMessage, onDeath) => {
   worker.on('error', (error: Error) => onDeath(causeOfDeath(error)));
   worker.on('exit', () => onDeath(causeOfDeath()));
   worker.unref();
+  let isStopping = false;
   return {
     post: (message) => worker.postMessage(message),
-    setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
-    terminate: async () => void (await worker.terminate()),
+    // A last message may come while it stops, and the process must not end before it has.
+    setBusy: (busy) => (busy || isStopping ? worker.ref() : worker.unref()),
+    async terminate() {
+      isStopping = true;
+      await worker.terminate();
+    },
   };
 };
 
