@@ -47,7 +47,12 @@ function* finishings(
   from: number,
   probe: string,
 ): Generator<[string, number]> {
-  function* ending(start: number, middle: string, end: number | undefined, open: readonly Enclosure[]) {
+  function* ending(
+    start: number,
+    middle: string,
+    end: number | undefined,
+    open: readonly Enclosure[],
+  ): Generator<[string, number]> {
     const head = text.slice(0, start) + middle;
     const closed =
       head +
@@ -56,10 +61,10 @@ function* finishings(
         .reverse()
         .join('');
     const nextLine = text.indexOf('\n', to);
-    if (end !== undefined) yield [head + text.slice(end), start] as [string, number];
+    if (end !== undefined) yield [head + text.slice(end), start];
     // The other input of a join may be on a line below.
-    if (nextLine >= 0) yield [closed + text.slice(nextLine), start] as [string, number];
-    yield [closed, start] as [string, number];
+    if (nextLine >= 0) yield [closed + text.slice(nextLine), start];
+    yield [closed, start];
   }
   yield* ending(from, probe, to, enclosures);
   for (const [depth, enclosure] of [...enclosures.entries()].reverse().slice(0, MOST_ENCLOSURES)) {
