@@ -6,6 +6,7 @@ import pytest
 import zmq
 from jupyter_client.session import Session
 from kernel_client import ENDLESS_LOOP, PATIENCE, TARGET, Kernel, Message
+from zmq.utils.monitor import recv_monitor_message
 
 
 def test_a_cell_is_announced_answered_and_counted(kernel: Kernel) -> None:
@@ -131,3 +132,15 @@ def test_a_move_sends_the_new_picture_in_binary_buffers(kernel: Kernel) -> None:
     heard = kernel.heard_until_reply(2)
     frame = [one for one in heard if one["type"] == "frame" and one["output"] == plot["output"]][-1]
     assert any(7.5 in array("d", bytes(buffer)) for buffer in frame["buffers"])
+
+
+def test_an_oversized_message_is_not_run(kernel: Kernel) -> None:
+    kernel.run("let a = 1")
+    content = {"code": "let a = 2 " + " " * 2**28}
+    with kernel.client.context.socket(zmq.DEALER) as socket, socket.get_monitor_socket() as monitor:
+        socket.linger = 0
+        socket.connect(kernel.client._make_url("shell"))
+        kernel.client.session.send(socket, "execute_request", content)
+        while recv_monitor_message(monitor)["event"] != zmq.EVENT_DISCONNECTED:
+            assert monitor.poll(PATIENCE * 1000)
+    assert kernel.run("a").text == "1"
