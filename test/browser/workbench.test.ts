@@ -1,4 +1,4 @@
-import type { Locator, Response } from 'playwright-core';
+import type { Locator, Page, Response } from 'playwright-core';
 import { expect, type Notebook, test } from './harness/index.ts';
 import { eventually, openRun } from './harness/outputs.ts';
 
@@ -66,6 +66,19 @@ function colourOf(editor: Locator, text: string): Promise<string> {
     .getByText(text, { exact: true })
     .first()
     .evaluate((node) => getComputedStyle(node).color);
+}
+
+/** By way of the palette, which closes if a notebook that is still settling takes the focus back. */
+async function showPanel(page: Page): Promise<void> {
+  const palette = page.locator('.lm-CommandPalette');
+  await eventually(async () => {
+    if (!(await palette.isVisible())) await page.keyboard.press('Control+Shift+C');
+    await palette.locator('input').fill('Show Session Panel', { timeout: 3000 });
+    await palette
+      .locator('.lm-CommandPalette-item', { hasText: 'Show Session Panel' })
+      .click({ timeout: 3000 });
+    return true;
+  }).toBe(true);
 }
 
 // This comes first, since the tests of a file share their page.
@@ -170,9 +183,7 @@ test('the panel lists names, jumps to them, counts steps and previews their rows
   const notebook = await lab.open([SOURCE, deep, ...FILLER], FILES);
   await notebook.runAll();
   const { page } = notebook;
-  await notebook.command('apputils:activate-command-palette');
-  await page.keyboard.type('Show Session Panel');
-  await page.locator('.lm-CommandPalette-item', { hasText: 'Show Session Panel' }).click();
+  await showPanel(page);
   const panel = page.locator('.lahar-Session');
   const names = panel.locator('.lahar-Name');
   await eventually(() => panel.locator('.lahar-Name-name').allTextContents()).toEqual([
@@ -279,16 +290,13 @@ test('Jupyter Notebook has the widgets, the editor and the panel', async ({ lab 
     await cell(index + 1).scrollIntoViewIfNeeded();
     await shows(cell(index + 1), 12.5);
   }
-  await page.keyboard.press('Control+Shift+C');
-  await page.keyboard.type('Show Session Panel');
-  await page.locator('.lm-CommandPalette-item', { hasText: 'Show Session Panel' }).click();
+  await showPanel(page);
   await page.locator('.lahar-Name', { hasText: 'sites' }).click();
   await page.locator('.lahar-Step', { hasText: 'input' }).click();
   await eventually(() =>
     page.locator('.lahar-Preview .lahar-Table-transcript td:first-child').allTextContents(),
   ).toEqual(['1', '2', '3']);
-  // As Notebook starts, its shortcuts plugin may hear of other settings before its own have loaded.
-  expect(
-    lab.takeProblems().filter((problem) => !/reading 'schema'\)\s+at \S+notebook_core/.test(problem)),
-  ).toEqual([]);
+  // Notebook's own shortcuts and file browser race with its other plugins as it starts.
+  const own = /(reading 'schema'\)|'filebrowser:open-path' not registered\.)\s+at .*notebook_core/;
+  expect(lab.takeProblems().filter((problem) => !own.test(problem))).toEqual([]);
 });
