@@ -1,5 +1,6 @@
 import { encode } from 'fast-png';
 import type { Locator, Page } from 'playwright-core';
+import { saveSettings } from './harness/app.ts';
 import { expect, type Notebook, test } from './harness/index.ts';
 
 const [RED, BLUE] = [
