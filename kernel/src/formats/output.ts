@@ -137,7 +137,9 @@ export class OutputSet {
     const writer = namingTargets(() => format.writer!()({ path, name: stem, type, options }, this.context));
     const output: OpenOutput = { name: request.name, format, fileName, writer, replace, rows: 0 };
     this.outputs.push(output);
-    if (stem !== wanted) this.context.warn(`The output '${request.name}' is written as '${fileName}'.`);
+    const misleads = !hasExtension && formatOfPath(request.name) !== undefined;
+    if (stem !== wanted || misleads)
+      this.context.warn(`The output '${request.name}' is written as '${fileName}'.`);
     return {
       path: this.inFolder(fileName),
       write: (page) => {

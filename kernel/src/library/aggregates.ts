@@ -75,6 +75,12 @@ const TABLE_ROWS = defineOperation({
   },
 });
 
+export function summarisesList(expr: Expr): boolean {
+  return (
+    expr.op === 'call' && [LIST_SUM, LIST_INTEGER_SUM, LIST_EXTREME].some(({ id }) => id === expr.operation)
+  );
+}
+
 /** The value that an aggregate takes from each row. An aggregate inside it makes this a call on a list instead. */
 export function rowValue(call: GroupCall, parameter = 'value'): Expr {
   const value = call.arg(parameter);

@@ -6,9 +6,11 @@ import type { Expr } from '../types/expr.ts';
 import { defineOperation } from '../types/operation.ts';
 import {
   BOOLEAN,
+  FLOATING,
   listOf,
   memberIndex,
   nonNull,
+  nullable,
   nullableIf,
   type StructType,
   type Type,
@@ -42,6 +44,23 @@ const UNLESS_BLANK = defineOperation({
   id: 'cast.unlessBlank',
   run: (text: string) => (text.trim() === '' ? null : text),
 });
+
+const COUNT_FRACTIONS = defineOperation<string>({
+  id: 'cast.countFractions',
+  bind: (what, runtime) => (whole: Integer, exact: number) => {
+    if (!Number.isInteger(exact)) runtime.tally(what, 1);
+    return whole;
+  },
+});
+
+/** `whole`, which is `value` cast to an integer, with a warning that counts the fractions dropped from `name`. */
+export function countingFractions(whole: Expr, value: Expr, name: string, span: Span): Expr {
+  const mayLose = whole.type.kind === 'integer' && ['floating', 'text'].includes(value.type.kind);
+  const exact = mayLose && castTo(value, nullable(FLOATING), span);
+  if (!exact) return whole;
+  const config = `of the values of '${name}' lost a fraction, because its type is integer.`;
+  return retyped(call(COUNT_FRACTIONS, whole.type, [whole, exact], { config, span }), whole.type);
+}
 
 function castStruct(value: Expr, from: StructType, target: StructType, span?: Span): Expr | undefined {
   let fits = true;

@@ -1,6 +1,6 @@
 import { FORMATS } from '../formats/registry.ts';
 import { identifyCrs } from '../geo/crs/identify.ts';
-import { castTo } from '../library/cast.ts';
+import { castTo, countingFractions } from '../library/cast.ts';
 import { limited } from '../library/limited.ts';
 import { rowScope } from '../pipeline/step.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
@@ -96,7 +96,7 @@ function typedRow(bookmark: Section, type: StructType, attributes: ReadonlyMap<s
     }
     const span = place ? valueSpan(place) : bookmark.span;
     const cast = castTo(value, wanted, span);
-    if (cast) return limited(cast, wanted, `'${name}'`, span);
+    if (cast) return limited(countingFractions(cast, value, name, span), wanted, `'${name}'`, span);
     throw bookmark.error(
       `'${name}' is ${typeText(value.type)}, which cannot be made ${typeText(wanted)}.`,
       place,

@@ -9,6 +9,7 @@ import { check } from '../types/check.ts';
 import type { Expr } from '../types/expr.ts';
 import type { Relation } from '../types/relation.ts';
 import { type Environment, rootScope } from '../types/scope.ts';
+import { assignedTo, withHint } from '../types/slips.ts';
 import { chainOf, graphOf, type NumberedStatement, textOf } from './cell-syntax.ts';
 
 /** What a statement shows, as last checked. */
@@ -68,7 +69,7 @@ export class StatementsCheck {
       for (const node of chain ? this.graph.nodes : []) if (node.chain === chain) this.graph.relation(node);
       if (syntax.kind === 'let') this.value(syntax.name.text, index);
       if (syntax.kind !== 'expression') continue;
-      const value = this.checkExpression(syntax.value, index);
+      const value = this.checkShown(syntax.value, index);
       if (this.context.isControl(syntax.value)) continue;
       try {
         shown.set(
@@ -112,6 +113,15 @@ export class StatementsCheck {
     return value.kind === 'chain'
       ? relationExpr(this.graph.endOf(value))
       : this.checkExpression(value, statement);
+  }
+
+  private checkShown(expression: Expression, statement: number): Expr {
+    try {
+      return this.checkExpression(expression, statement);
+    } catch (error) {
+      const assigned = assignedTo(error, expression);
+      throw assigned ? withHint(error, `= compares. To define it, write let ${assigned} = …`) : error;
+    }
   }
 
   private checkExpression(expression: Expression, statement: number): Expr {

@@ -15,6 +15,8 @@ const HINTS_BY_CHARACTER: readonly (readonly [characters: string, hint: string])
   ['“”', 'Text goes between straight single quotes, and a name between straight double quotes.'],
   ['–—−', 'Use a plain hyphen (-) for minus, and -> for the arrow.'],
   ['（）［］｛｝，：＝', 'This is a full-width character. Type the plain one.'],
+  ['×·÷²³', 'Write * to multiply, / to divide and ^ for a power.'],
+  ['≤≥≠', 'Write <=, >= or !=.'],
   ['→', 'Write the arrow as ->.'],
   ['!', 'Write not(x) to negate, and != for "not equal".'],
   ['&', "Write 'and' to join conditions."],
@@ -200,6 +202,7 @@ export class Cursor {
   /** Advice for habits brought from other languages. */
   #commonSlip(): string | undefined {
     const [before, token] = [this.#tokens.previous, this.peek()];
+    if (token.kind === '/' && this.at('/', 1)) return 'A comment starts with #.';
     if (!before) return undefined;
     const touching = before.to === token.from;
     const pair = touching ? before.kind + token.kind : '';
@@ -211,11 +214,16 @@ export class Cursor {
     }
     if (pair === 'namefloating')
       return 'A member name that starts with a digit needs double quotes: a."2030".';
-    if (pair === 'name[')
+    if (['name[', '][', ')['].includes(pair))
       return 'There is no [] indexing. Read a member with a dot, or use map() or unnest().';
     if (pair === 'textname') return "Write \\' for a quote inside text.";
     if (token.kind === '.' && this.at('*', 1)) return "'.*' copies members into a struct: {s.*}.";
+    const word = token.kind === 'name' && !this.startsLine() ? String(token.value).toLowerCase() : '';
+    if (word === 'in') return 'Write list_contains(list, item).';
+    if (word === 'desc' || word === 'asc') return `Write sort(x, direction: '${word}').`;
     if (before.kind !== 'name') return undefined;
+    if (['import', 'def', 'from'].includes(String(before.value)) && word)
+      return 'Python goes in a cell whose first line is %%python.';
     if (before.value === 'not') return 'not is a function: write not(x).';
     return before.value === 'if' ? 'if is a function: write if(condition, then, else).' : undefined;
   }

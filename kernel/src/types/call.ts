@@ -11,6 +11,7 @@ import { applyFunction, instantiate } from './functions.ts';
 import { digest } from './hash.ts';
 import type { Operation } from './operation.ts';
 import type { Environment, Scope } from './scope.ts';
+import { assignedTo, withHint } from './slips.ts';
 import { checkType } from './type-expression.ts';
 import { BOOLEAN, FLOATING, GEOMETRY, isNumeric, TEXT, type Type, typeText } from './types.ts';
 import type { Value } from './values.ts';
@@ -212,7 +213,13 @@ export class Call {
   private checkArgument(argument: CallArgument): Expr {
     if ('checked' in argument) return argument.checked;
     let value = this.checked.get(argument);
-    if (!value) this.checked.set(argument, (value = check(argument.syntax, this.scope)));
+    try {
+      if (!value) this.checked.set(argument, (value = check(argument.syntax, this.scope)));
+    } catch (error) {
+      const assigned = argument.key ? undefined : assignedTo(error, argument.syntax);
+      if (!this.signature.parameters.some(({ name }) => name === assigned)) throw error;
+      throw withHint(error, `= compares. To give an argument by name, write ${assigned}: …`);
+    }
     return value;
   }
 }

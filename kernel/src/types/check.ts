@@ -27,9 +27,17 @@ import { unifyItems } from './convert.ts';
 import type { FunctionDeclaration } from './declaration.ts';
 import { type Expr, hasTrait, Trait } from './expr.ts';
 import { applyFunction, MAX_CALL_DEPTH, parameterNames } from './functions.ts';
-import { bindingValue, CONSTANTS, lookUpName, unknownName } from './names.ts';
+import { bindingValue, CONSTANTS, FOREIGN_FUNCTIONS, lookUpName, unknownName } from './names.ts';
 import { binary, negate } from './operators.ts';
 import type { Scope } from './scope.ts';
+import {
+  type Entry,
+  warnOfComparison,
+  warnOfLostMembers,
+  warnOfQuotedAttribute,
+  withMemberHint,
+  withQuotesHint,
+} from './slips.ts';
 import { memberIndex, typeText } from './types.ts';
 
 /** Resolves the names in an expression, types it, and inlines its calls. */
@@ -59,11 +67,15 @@ export function check(expression: Expression, scope: Scope): Expr {
       return list(type, values);
     }
     case 'struct':
-      return struct(expression.members.flatMap((entry, index) => checkStructMember(entry, index, scope)));
+      return checkStruct(expression.members, scope);
     case 'negate':
       return negate(check(expression.operand, scope), span);
-    case 'binary':
-      return binary(expression.operator, check(expression.left, scope), check(expression.right, scope), span);
+    case 'binary': {
+      const [left, right] = [check(expression.left, scope), check(expression.right, scope)];
+      const value = binary(expression.operator, left, right, span);
+      warnOfComparison(expression, left, right, scope);
+      return value;
+    }
     case 'lambda':
       return checkLambda(expression, scope);
     case 'call':
@@ -112,7 +124,10 @@ function substitute(name: string, span: Span, scope: Scope): Expr | undefined {
   } catch (error) {
     throw substitutions > 3
       ? error
-      : locate(error, span, { message: `in the value of $${name}, used here`, span });
+      : locate(withQuotesHint(error, substitution.expression), span, {
+          message: `in the value of $${name}, used here`,
+          span,
+        });
   }
 }
 
@@ -121,7 +136,9 @@ function checkParameter(name: string, span: Span, scope: Scope): Expr {
   if (value) return value;
   const hint =
     didYouMean(name, scope.environment.bindingNames()) ??
-    `Give it with -p ${name}=… on the command line, or with let ${name} = … in a notebook.`;
+    (scope.environment.nesting
+      ? `Pass it to the sub-pipeline, as in subpipeline(…, {${name}: …}), or give it with -p ${name}=….`
+      : `Give it with -p ${name}=… on the command line, or with let ${name} = … in a notebook.`);
   throw new LaharError('type', `The parameter $${name} has no value.`, { span, hint });
 }
 
@@ -155,14 +172,31 @@ export function memberName(expression: Expression, scope: Scope): string | undef
   return (isNamed ? implicitName(substituted) : undefined) ?? implicitName(expression);
 }
 
-function checkStructMember(entry: StructMember, index: number, scope: Scope): [string, Expr][] {
+export function structOf(entries: readonly Entry[], scope: Scope): Expr {
+  warnOfLostMembers(entries, scope);
+  return struct(entries.map(([name, value]) => [name, value]));
+}
+
+function checkStruct(members: readonly StructMember[], scope: Scope): Expr {
+  const entries = members.flatMap((entry, index) => {
+    try {
+      return checkStructMember(entry, index, scope);
+    } catch (error) {
+      throw withMemberHint(error, entry, members);
+    }
+  });
+  return structOf(entries, scope);
+}
+
+function checkStructMember(entry: StructMember, index: number, scope: Scope): Entry[] {
   const value = check(entry.value, scope);
   const { value: written } = entry;
   // `{$all}` with `*` for $all is `{*}`.
   const isRow =
     written.kind === 'parameter' && scope.environment.parameter(written.name)?.expression.kind === 'row';
-  if (entry.kind === 'value' && (entry.name || !isRow))
-    return [[entry.name?.text ?? memberName(entry.value, scope) ?? `value_${index + 1}`, value]];
+  if (entry.kind === 'value' && entry.name) return [[entry.name.text, value]];
+  if (entry.kind === 'value' && !isRow)
+    return [[memberName(written, scope) ?? `value_${index + 1}`, value, written]];
   if (value.type.kind === 'struct') return membersOf(value);
   const message = `Only a struct can be spread with .*, but this is ${typeText(value.type)}.`;
   throw new LaharError('type', message, { span: entry.value.span });
@@ -232,7 +266,8 @@ export function invoke(name: Name, supplied: readonly CallArgument[], span: Span
   const hint =
     other?.type.kind === 'function'
       ? `An attribute is not called by its name alone: write apply_continuous(${name.text}, …).`
-      : didYouMean(name.text, [...environment.bindingNames(), ...environment.declarationNames()]);
+      : (FOREIGN_FUNCTIONS.get(name.text.toLowerCase()) ??
+        didYouMean(name.text, [...environment.bindingNames(), ...environment.declarationNames()]));
   const message =
     other && other.type.kind !== 'function'
       ? `'${name.text}' is ${typeText(other.type)}, not a function.`
@@ -280,7 +315,11 @@ function callDeclaration(
     try {
       const value = aggregate(new GroupCall(declaration, supplied, span, scope));
       const nested = value?.op === 'aggregate' && value.args.some((arg) => hasTrait(arg, Trait.aggregate));
-      if (value && !nested) return value;
+      if (value && !nested) {
+        const [first] = supplied;
+        if (first && !first.key && 'syntax' in first) warnOfQuotedAttribute(first.syntax, scope);
+        return value;
+      }
     } catch (error) {
       if (error instanceof Signal) throw error;
       refusal = locate(error, span);

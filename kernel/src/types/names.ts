@@ -10,6 +10,18 @@ export const CONSTANTS: ReadonlyMap<string, Expr> = new Map([
   ['e', named('e', floating(Math.E))],
 ]);
 
+/** What to write for a function of another language. */
+export const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    'len size': 'Write length(x).',
+    'coalesce ifnull nvl fillna': 'Write if_null(x, otherwise).',
+    average: 'Write mean(x).',
+    'integral integrate': 'Write trapz(f, a: 0, b: 1, intervals: 1000).',
+    'print display': 'A cell shows each expression that stands alone.',
+    area: 'Write measure(geometry).',
+  }).flatMap(([names, hint]) => names.split(' ').map((name) => [name, hint] as const)),
+);
+
 function rowsOf(scope: Scope): Expr[] {
   return [scope.row, scope.otherRow].filter((row) => row !== undefined);
 }
@@ -56,7 +68,10 @@ export function unknownName(name: string, span: Span, scope: Scope): LaharError 
       ? didYouMean(name, attributes, 'The attributes here are')
       : `Did you mean '${nearest}'?`;
   if (nearest === undefined && quoted) hint = `Double quotes make a name. For text, write '${name}'.`;
-  if (nearest === undefined && name === 'null') hint = "Write null_of('floating') for a null of a type.";
+  if (nearest === undefined && name === 'null')
+    hint = "Write is_null(x) to test for a null, or null_of('floating') to make one.";
+  if (name === 'x' && !scope.row && scope.locals.size === 0)
+    hint = 'To make a function of x, write x -> …, as in plot(x -> x^2), or let f(x) = ….';
   const message = scope.row ? `There is no attribute or name '${name}' here.` : `'${name}' is not defined.`;
   return new LaharError('type', message, { span, hint });
 }

@@ -76,9 +76,12 @@ const COMPARE = defineOperation<Type>({
 function refusal(operator: string, left: Expr, right: Expr, span?: Span): LaharError {
   const kinds = [left.type.kind, right.type.kind];
   const mixesText = kinds.includes('text') && (kinds.includes('integer') || kinds.includes('floating'));
-  const hint = mixesText
-    ? 'Use str() to make a number text, or float() to read text as a number.'
-    : undefined;
+  let hint = mixesText ? 'Use str() to make a number text, or float() to read text as a number.' : undefined;
+  if (left.type.kind === 'boolean' && right.type.kind !== 'boolean') {
+    const isLogical = operator === 'and' || operator === 'or';
+    if (isLogical) hint = `Write each comparison in full, as in x = 1 ${operator} y = 2.`;
+    else if (/^[<>]/.test(operator)) hint = 'Comparisons do not chain: write 1 < x and x < 3.';
+  }
   const message = `'${operator}' cannot be used on ${typeText(left.type)} and ${typeText(right.type)}.`;
   return new LaharError('type', message, { span, hint });
 }

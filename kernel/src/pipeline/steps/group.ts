@@ -1,11 +1,13 @@
+import { summarisesList } from '../../library/aggregates.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import { leaf, membersOf, rewriter, ROW_ID, struct, TRUE } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
-import { memberName } from '../../types/check.ts';
+import { memberName, structOf } from '../../types/check.ts';
 import { parameters } from '../../types/declaration.ts';
-import { type Expr, hasTrait, isConstant, leavesOf, Trait } from '../../types/expr.ts';
+import { type Expr, findAll, hasTrait, isConstant, leavesOf, Trait } from '../../types/expr.ts';
 import { storable } from '../../types/functions.ts';
 import { rootFrame } from '../../types/scope.ts';
+import { type Entry, warnOfQuotedAttribute } from '../../types/slips.ts';
 import { quoteName, typeText } from '../../types/types.ts';
 import { isEquatable } from '../../types/value-key.ts';
 import { across } from '../rows.ts';
@@ -14,13 +16,14 @@ import { listedArgument, rowArgument, type StepDeclaration, withRows } from '../
 /** The keys as a struct on the input rows. */
 function keysOf(call: Call): Expr {
   if (!call.has('by')) return struct([]);
-  const entries = listedArgument(call, 'by').flatMap(({ syntax, value }, index): [string, Expr][] => {
+  const entries = listedArgument(call, 'by').flatMap(({ syntax, value }, index): Entry[] => {
     if (!isEquatable(value.type))
       throw call.error(`Rows cannot be grouped by ${typeText(value.type)}.`, 'by');
     if (syntax.kind === 'struct' || syntax.kind === 'row') return membersOf(value);
-    return [[memberName(syntax, call.scope) ?? `key_${index + 1}`, value]];
+    warnOfQuotedAttribute(syntax, call.scope);
+    return [[memberName(syntax, call.scope) ?? `key_${index + 1}`, value, syntax]];
   });
-  return struct(entries);
+  return structOf(entries, call.scope);
 }
 
 /** The path of the attribute whose value is `value`, or else of one that is computed from it. */
@@ -33,11 +36,17 @@ function pathOf(row: Expr, matches: (value: Expr) => boolean): string | undefine
   return undefined;
 }
 
-function ungrouped(call: Call, input: Expr, value: Expr): LaharError {
+function ungrouped(call: Call, input: Expr, value: Expr, selected: Expr): LaharError {
   const path =
     pathOf(input, ({ key }) => key === value.key) ??
     pathOf(input, (attribute) => leavesOf([attribute]).some(({ key }) => key === value.key));
-  const hint = `Add it to by:, or aggregate it, as in sum(${path ?? '…'}).`;
+  const ofList = findAll([selected], summarisesList).some(
+    (summary) =>
+      findAll([summary], ({ key }) => key === value.key).length > 0 && !hasTrait(summary, Trait.aggregate),
+  );
+  const hint = ofList
+    ? 'Given a list, sum(), mean(), min() and max() give one value for each row. Aggregate that too, as in sum(sum(list)).'
+    : `Add it to by:, or aggregate it, as in sum(${path ?? '…'}).`;
   return call.error(
     `${path ? `'${path}'` : 'This attribute'} differs between the rows of a group.`,
     'select',
@@ -85,9 +94,9 @@ export const GROUP: StepDeclaration = {
       if (isConstant(expr) || expr.key === ROW_ID.key) return expr;
       if (keyLeaves.has(expr.key)) return keyLeaves.get(expr.key);
       if (expr.op === 'function') return onGroups(storable(expr, scope.frame));
-      if (expr.op === 'leaf') throw ungrouped(call, input.row, expr);
+      if (expr.op === 'leaf') throw ungrouped(call, input.row, expr, selected);
       if (attributes.has(expr.key) && !leavesOf([expr]).every(({ key }) => keyLeaves.has(key))) {
-        throw ungrouped(call, input.row, expr);
+        throw ungrouped(call, input.row, expr, selected);
       }
       if (expr.op !== 'aggregate') return undefined;
       const { aggregator, config, args, span } = expr;

@@ -1,0 +1,92 @@
+import { describe, expect, test } from 'vitest';
+import { failureIn, lahar, outputsIn, projectWith } from '../../support/command-line.ts';
+import { ipynb } from '../../support/ipynb.ts';
+
+const FILES = { 'rows.csv': 'k,v,kind\n1,5,a\n1,6,b\n2,70,a\n' };
+const pipeline = (steps: string): string[] => ['pipeline', 'eval', `input('rows.csv') -> ${steps}`];
+
+describe('legal source that misleads gets a warning', () => {
+  test.each([
+    [
+      'group({percentile(v, 50), percentile(v, 90)})',
+      "percentile(v, 90) is named 'percentile_v', so it replaces",
+    ],
+    ['select({*, v = 2})', "v = 2 is named 'v', so it replaces"],
+    ['select({a: {k}, b: {k: v}}) -> select({a.k, b.k})', "b.k is named 'k', so it replaces"],
+    ['group(by: [v > 5, v > 6])', "v > 6 is named 'v', so it replaces"],
+    ["group(by: 'kind')", "'kind' is text, the same in every row. To read the attribute, write kind."],
+    ["group({max('v')})", "'v' is text, the same in every row"],
+    ["filter('kind' = 'a')", "'kind' is text, the same in every row"],
+    ["filter(v > '10')", "v > '10' compares in alphabetical order"],
+    ["save('totals.xlsx')", "The output 'totals.xlsx' is written as 'totals.xlsx.csv'."],
+  ])('%s', async (steps, warning) => {
+    const { code, err } = await lahar(pipeline(steps), projectWith(FILES));
+    expect(code).toBe(0);
+    expect(err).toContain(warning);
+  });
+
+  test.each([
+    ['select({k, k})', ['k', '1', '1', '2']],
+    ['select({v}) -> select({*, v * 2 as v})', ['v', '10', '12', '140']],
+    ['select({k, s: {k: v}}) -> select({k: k, s.k})', ['k', '5', '6', '70']],
+    ["group(by: 'all', select: {count(*)})", ['count', '3']],
+    ["filter(kind = 'kind' or v = '70') -> select({v})", ['v', '70']],
+  ])('but not %s', async (steps, lines) => {
+    expect(Object.values(await outputsIn(projectWith(FILES), ...pipeline(steps)))).toEqual([lines]);
+  });
+});
+
+describe('a habit from another language gets a hint', () => {
+  test.each([
+    ['select({w = v * 2})', 'To name a member, write w: …'],
+    ['select({v * 2 as w, w + 1 as z})', 'Members of one struct cannot see each other'],
+    ["sort(v, direction = 'desc')", 'To give an argument by name, write direction: …'],
+    ['filter(colour = 1)', 'The attributes here are: k, v, kind.'],
+    ['sort(v desc)', "sort(x, direction: 'desc')"],
+    ['filter(1 < v < 9)', 'Comparisons do not chain'],
+    ['filter(k = 1 or 2)', 'Write each comparison in full'],
+    ['filter(k in [1, 2])', 'list_contains(list, item)'],
+    ['filter(k != null)', 'is_null(x)'],
+    ['filter(k ≤ 1)', 'Write <=, >= or !=.'],
+    ['select({len(kind)})', 'Write length(x).'],
+    ['select({[k, v][0]})', 'There is no [] indexing.'],
+    ['group({sum([k, v])})', 'as in sum(sum(list))'],
+    ['group({v})', 'as in sum(v)'],
+  ])('%s', async (steps, hint) => {
+    expect(await failureIn(projectWith(FILES), ...pipeline(steps))).toContain(hint);
+  });
+
+  test.each([
+    ['a = 3', 'To define it, write let a = …'],
+    ['f(x) = x^2', 'To define it, write let f(x) = …'],
+    ['plot(x^2)', 'To make a function of x'],
+    ['let a = slider(0, 1, value = 0.5)', 'write value: …'],
+    ["plot(sin, title = 'Wave')", 'write title: …'],
+    ['import numpy', '%%python'],
+    ['// note', 'A comment starts with #.'],
+  ])('in a cell: %s', async (source, hint) => {
+    expect(
+      await failureIn(projectWith({ 'a.ipynb': ipynb(source) }), 'notebook', 'run', 'a.ipynb'),
+    ).toContain(hint);
+  });
+});
+
+test('a parameter that lacks its quotes, or is not passed, says what to write', async () => {
+  const directory = projectWith({ ...FILES, 'top.txt': 'in -> limit($count)' });
+  expect(
+    await failureIn(directory, 'pipeline', 'eval', 'input($file)', '-p', 'file=data/rows.csv'),
+  ).toContain("single quotes: 'data/rows.csv'.");
+  expect(await failureIn(directory, ...pipeline("subpipeline('top.txt')"))).toContain(
+    'subpipeline(…, {count: …})',
+  );
+});
+
+test("a bookmark's type counts the fractions that it drops", async () => {
+  const directory = projectWith({
+    'rows.csv': 'n\n2.7\n3.0\n-1.5\n',
+    'project.ini': '[bookmark rows]\nlocation = rows.csv\ntype = struct(n: integer)',
+  });
+  const { out, err } = await lahar(['expression', 'eval', "bookmark('rows')", '--json'], directory);
+  expect(JSON.parse(out)).toEqual([{ n: 2 }, { n: 3 }, { n: -1 }]);
+  expect(err).toContain("2 of the values of 'n' lost a fraction");
+});
