@@ -7,7 +7,7 @@ const NAMES = SHAPE_NAMES.map((name) => name.toUpperCase());
 const TAG = new RegExp(`\\s*(${NAMES.slice(1).join('|')})\\s*(ZM|Z|M)?(?=[\\s(]|EMPTY)`, 'iy');
 const SRID = /^\s*SRID=(\d+)\s*;/i;
 const EMPTY = /\s*EMPTY/iy;
-const NUMBER = /\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)(?=[\s,)])/iy;
+const NUMBER = /\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)(?=[\s,)]|$)/iy;
 const START = new RegExp(
   `^\\s*(SRID=\\d+\\s*;\\s*)?(${NAMES.slice(1).join('|')})\\s*(ZM|Z|M)?\\s*(\\(|EMPTY)`,
   'i',

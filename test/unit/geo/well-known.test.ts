@@ -94,7 +94,7 @@ describe('well-known text', () => {
 
   it.each([
     ['POINT (1, 2)', "', 2)' at character 9, where a number"],
-    ['POINT (1 2', 'at character 10'],
+    ['POINT (1 2', "the end at character 11, where ')' should be"],
     ['POINT (1 2) and more', 'where the end should be'],
     ['LINESTRING (1 2)', 'where another point should be'],
     ['Point Chevalier', 'at character 7'],
