@@ -33,7 +33,9 @@ function entry(
 }
 
 export function referencePage(): string {
-  const functions = [...BUILT_INS, ...DISPLAY_FUNCTIONS, runModelFunction(NO_PROJECT)];
+  const declared = [...BUILT_INS, ...DISPLAY_FUNCTIONS, runModelFunction(NO_PROJECT)];
+  // A display function can take the place of a built-in.
+  const functions = [...new Map(declared.map((declaration) => [declaration.name, declaration])).values()];
   const topics = [
     { title: 'Steps', members: STEPS as readonly Signature[], suffix: ' step' },
     ...[...Map.groupBy(functions, ({ category }) => category)].map(([category, members]) => ({
