@@ -85,17 +85,41 @@ export const tenTimesTheRows: Benchmark = () => [
   ),
 ];
 
-export const secondThread: Benchmark = () =>
-  [BUILDINGS, BUILDINGS * 10].map((buildings) => {
-    const isTarget = buildings === BUILDINGS;
-    const sides = { one: flood('buildings.shp', buildings, 1), two: flood('buildings.shp', buildings, 2) };
-    const { one, two } = inTurns(sides, isTarget ? RUNS : Math.min(RUNS, 3));
-    requireAgreement('G', two.totals, one.totals, 0);
-    return {
-      work: `G. A on two threads${isTarget ? '' : ', 10M buildings'}`,
-      lahar: cost(two),
-      against: `one thread: ${cost(one)}`,
-      ratio: speedAgainst(two.seconds, one.seconds),
-      ...(isTarget && { target: '1.6× faster', met: two.seconds * 1.6 <= one.seconds }),
-    };
-  });
+function threadGain(work: string, one: () => Measured, two: () => Measured, runs: number): Finding {
+  const measured = inTurns({ one, two }, runs);
+  requireAgreement(work, measured.two.totals, measured.one.totals, 0);
+  const ratio = speedAgainst(measured.two.seconds, measured.one.seconds);
+  const met = measured.two.seconds * 1.6 <= measured.one.seconds;
+  return {
+    work,
+    lahar: cost(measured.two),
+    against: `one thread: ${cost(measured.one)}`,
+    ratio,
+    target: '1.6× faster',
+    met,
+  };
+}
+
+export const secondThread: Benchmark = () => {
+  const on = (threads: number, buildings = BUILDINGS): (() => Measured) =>
+    flood('buildings.shp', buildings, threads);
+  // With one thread, the compiler, the garbage collector and the manifest's hashing still use a second core if they can.
+  const confined = (): Measured =>
+    runLahar(floodPipeline('buildings.shp', RISE), floodFolder(BUILDINGS), 1, ['taskset', '-c', '0']);
+  const aside = { target: undefined, met: undefined };
+  return [
+    threadGain('G. A on two threads', on(1), on(2), RUNS),
+    ...(process.platform === 'linux'
+      ? [{ ...threadGain('The same, with the one thread kept to one core', confined, on(2), RUNS), ...aside }]
+      : []),
+    {
+      ...threadGain(
+        'The same with 10M buildings, and both cores free',
+        on(1, BUILDINGS * 10),
+        on(2, BUILDINGS * 10),
+        Math.min(RUNS, 3),
+      ),
+      ...aside,
+    },
+  ];
+};

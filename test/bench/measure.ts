@@ -28,9 +28,17 @@ function timed(
 }
 
 /** One cold run of a pipeline that saves `totals`: a name and a number in each row. */
-export function runLahar(pipeline: string, folder: string, threads: number): Measured {
+export function runLahar(
+  pipeline: string,
+  folder: string,
+  threads: number,
+  prefix: readonly string[] = [],
+): Measured {
   const flags = ['--threads', String(threads), '--output', 'output', '--replace'];
-  const run = timed([LAHAR, 'pipeline', 'eval', `${pipeline} -> save('totals')`, ...flags], folder);
+  const run = timed(
+    [...prefix, LAHAR, 'pipeline', 'eval', `${pipeline} -> save('totals')`, ...flags],
+    folder,
+  );
   const [, ...lines] = fs.readFileSync(path.join(folder, 'output/totals.csv'), 'utf8').trim().split('\n');
   return {
     ...run,

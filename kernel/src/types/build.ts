@@ -6,6 +6,7 @@ import {
   type LambdaExpr,
   type LeafExpr,
   type LeafRole,
+  type Node,
   type RelationExpr,
   Trait,
 } from './expr.ts';
@@ -38,16 +39,7 @@ export function unionOf<T>(lists: readonly (readonly T[])[]): readonly T[] {
   return filled.length <= 1 ? (filled[0] ?? NONE) : [...new Set(filled.flat())];
 }
 
-interface Common {
-  readonly type: Type;
-  readonly key: string;
-  readonly args: readonly Expr[];
-  readonly traits: number;
-  readonly variables: readonly number[];
-  readonly controls: readonly string[];
-}
-
-function node(identity: string, type: Type, args: readonly Expr[], ownTraits = 0): Common {
+function node(identity: string, type: Type, args: readonly Expr[], ownTraits = 0): Node {
   // A struct's type follows from its names and members, and spelling it out at each step would be slow.
   const typed = identity.startsWith('struct') ? '' : typeText(type);
   return {

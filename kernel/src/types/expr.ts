@@ -18,7 +18,8 @@ export const Trait = {
   relation: 32,
 } as const;
 
-interface Node {
+/** What every node has. */
+export interface Node {
   readonly type: Type;
   /** Equal keys mean equal values over the same rows. */
   readonly key: string;
