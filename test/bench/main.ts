@@ -1,5 +1,6 @@
 import os from 'node:os';
 import { benchAnimation, TARGET_FRAMES_PER_SECOND } from './animation.ts';
+import { eventSetOnDask } from './cluster.ts';
 import { floodFromCold, largeCsv, secondThread, tenTimesTheRows } from './cold.ts';
 import { kernelLatency } from './kernel.ts';
 import { benchLargeFiles, LARGE_FILE_LIMIT_BYTES } from './large-files.ts';
@@ -56,6 +57,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   animation,
   python: pythonFunction,
   'large-files': largeFiles,
+  cluster: eventSetOnDask,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

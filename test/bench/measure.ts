@@ -33,8 +33,9 @@ export function runLahar(
   folder: string,
   threads: number,
   prefix: readonly string[] = [],
+  more: readonly string[] = [],
 ): Measured {
-  const flags = ['--threads', String(threads), '--output', 'output', '--replace'];
+  const flags = [...more, '--threads', String(threads), '--output', 'output', '--replace'];
   const run = timed(
     [...prefix, LAHAR, 'pipeline', 'eval', `${pipeline} -> save('totals')`, ...flags],
     folder,

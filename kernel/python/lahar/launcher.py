@@ -37,26 +37,31 @@ def user_cache() -> str:
     return os.path.join(home or os.path.expanduser("~/.cache"), "lahar")
 
 
-def launch(entry: str, source: str) -> None:
-    """Runs an entry of the bundle, or in a clone its source when that is newer."""
+def node_command(entry: str, source: str) -> tuple[list[str], dict[str, str]]:
+    """The command and environment for an entry of the bundle, or in a clone its source when that is newer."""
     in_clone = os.path.isdir(os.path.join(SOURCE, "hosts"))
     if in_clone and bundle_is_stale():
         script = os.path.join(SOURCE, "hosts", source)
     else:
         script = os.path.join(BUNDLE, f"{entry}.js")
     cache = os.path.join(CLONE, "node_modules", ".cache", "lahar") if in_clone else user_cache()
-    os.environ.setdefault("NODE_COMPILE_CACHE", os.path.join(cache, "compiled"))
-    os.environ["LAHAR_INSTALLED_PYTHON"] = sys.executable
-    command = [find_node(), "--disable-warning=ExperimentalWarning", script, *sys.argv[1:]]
+    environment = {"NODE_COMPILE_CACHE": os.path.join(cache, "compiled"), **os.environ}
+    environment["LAHAR_INSTALLED_PYTHON"] = sys.executable
+    return [find_node(), "--disable-warning=ExperimentalWarning", script], environment
+
+
+def launch(entry: str, source: str) -> None:
+    command, environment = node_command(entry, source)
+    command += sys.argv[1:]
     if os.name != "nt":
-        os.execv(command[0], command)
+        os.execve(command[0], command, environment)
 
     # Windows cannot replace a process. Ctrl-C reaches Node too, which answers it.
     import signal
     import subprocess
 
     signal.signal(signal.SIGINT, lambda *_: None)
-    sys.exit(subprocess.call(command))
+    sys.exit(subprocess.call(command, env=environment))
 
 
 def run_cli() -> None:

@@ -11,6 +11,7 @@ import { rehearsal } from './explain.ts';
 import { MorselRunner, type Resources } from './morsel.ts';
 import { closeTallies } from './notices.ts';
 import { Planner } from './planner.ts';
+import type { Cluster, Remote } from './remote.ts';
 import { type Planning, Run } from './run.ts';
 import { ThreadRuntime } from './runtime.ts';
 import { type Executor, schedule, scheduleNow } from './scheduler.ts';
@@ -54,6 +55,7 @@ interface Shared {
   readonly unkept: Set<string>;
   expected: Map<string, readonly Expr[]>;
   moving: ReadonlySet<string>;
+  cluster?: Cluster;
 }
 
 /**
@@ -106,6 +108,11 @@ export class Engine {
   /** Says that all these will be asked for, so that what they share is computed once. */
   expect(relations: readonly Relation[]): void {
     this.shared.expected = sharedColumns(relations);
+  }
+
+  /** Runs tasks there from now on, or with none here again. What checking needs at once is always computed here. */
+  useCluster(cluster: Cluster | undefined): void {
+    this.shared.cluster = cluster;
   }
 
   clearCache(): void {
@@ -164,7 +171,7 @@ export class Engine {
     return new MorselRunner(spec, resources, this.shared.runtime, { cancelled, collect });
   }
 
-  private newRun(): Run {
+  private newRun(remote?: Remote): Run {
     const { job, shared } = this;
     const { runtime, cache, unkept, expected, moving, options } = shared;
     let due = performance.now() + PROGRESS_AFTER_MS;
@@ -178,7 +185,7 @@ export class Engine {
       return job.cancelled?.() ?? false;
     };
     const run: Run = new Run({
-      ...{ runtime, cache, unkept, expected, moving },
+      ...{ runtime, cache, unkept, expected, moving, remote },
       seed: this.seed,
       shareColumns: options.host.sharedMemory && options.executor !== undefined,
       cancelled,
@@ -198,11 +205,12 @@ export class Engine {
   }
 
   private async request<T>(plan: (planner: Planner) => Planning<T>): Promise<T> {
-    const run = this.newRun();
+    const run = this.newRun(this.shared.cluster?.begin());
     const onTick = (): void => void run.cancelled();
     try {
       return await schedule(plan(new Planner(run)), run, { executor: this.shared.options.executor, onTick });
     } finally {
+      run.settings.remote?.end();
       this.report(run);
     }
   }

@@ -8,8 +8,13 @@ import { type Meter, Task, type TaskWork } from './task.ts';
 /** Rows in memory: the pages of each morsel. */
 export type Morsels = readonly (readonly Page[])[];
 
+/** Rows on a cluster's workers: where each morsel's are. */
+interface StoredMorsels {
+  readonly stored: readonly unknown[];
+}
+
 interface FlowBranch {
-  readonly source: ScanSource | Morsels;
+  readonly source: ScanSource | Morsels | StoredMorsels;
   readonly stages: Stage[];
   readonly meters: Meter[];
   readonly origins: string[];
@@ -17,7 +22,7 @@ interface FlowBranch {
 }
 
 function morselCount({ source }: FlowBranch): number {
-  return 'table' in source ? source.table.partitions : source.length;
+  return 'table' in source ? source.table.partitions : ('stored' in source ? source.stored : source).length;
 }
 
 /** A task being put together: where its rows come from, and the stages that they pass so far. */
@@ -30,7 +35,7 @@ export class Flow {
     return new Flow().withBranch(source, fileNameOf(source.table.path));
   }
 
-  static over(morsels: Morsels, origin: string, makers: Iterable<Task> = []): Flow {
+  static over(morsels: Morsels | StoredMorsels, origin: string, makers: Iterable<Task> = []): Flow {
     const flow = new Flow().withBranch(morsels, origin);
     for (const task of makers) flow.dependencies.add(task);
     return flow;
@@ -50,7 +55,7 @@ export class Flow {
   /** The rows themselves, if they are in memory and no stage has been added. */
   get morsels(): Morsels | undefined {
     const [{ source, stages }] = this.branches;
-    return this.branches.length === 1 && stages.length === 0 && !('table' in source) ? source : undefined;
+    return this.branches.length === 1 && stages.length === 0 && 'length' in source ? source : undefined;
   }
 
   /** `origin` names the rows that come out, if they are no longer those that went in. */
@@ -77,8 +82,9 @@ export class Flow {
     this.branches.forEach((flowBranch, branch) => {
       const { source } = flowBranch;
       for (let partition = 0; partition < morselCount(flowBranch); partition++) {
-        const pages = 'table' in source ? undefined : source[partition];
-        morsels.push({ index: morsels.length, branch, partition, pages });
+        const pages = 'length' in source ? source[partition] : undefined;
+        const stored = 'stored' in source ? source.stored[partition] : undefined;
+        morsels.push({ index: morsels.length, branch, partition, pages, stored });
       }
     });
     const branches = this.branches.map(({ source, stages }) => ({

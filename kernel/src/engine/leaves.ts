@@ -9,11 +9,13 @@ import { joinLeaves, parentDemands, withRole } from './demands.ts';
 import { explanation } from './explain.ts';
 import { Flow, type Morsels } from './flow.ts';
 import { Grouper } from './group.ts';
-import { buildJoin, type JoinBuild } from './join.ts';
+import { buildJoin, type JoinBuild, type JoinSide } from './join.ts';
 import { storedPage } from './morsel.ts';
 import type { Gathered, Planner, Request } from './planner.ts';
+import { type Grouping, Spread, type SpreadSide } from './remote.ts';
 import type { Planning } from './run.ts';
 import type { AggregateSpec, GroupPartial, GroupSink, JoinColumn, UnnestColumn } from './spec.ts';
+import type { Task } from './task.ts';
 
 type Of<Kind extends RowSet['kind']> = RowSet & { readonly kind: Kind };
 
@@ -66,13 +68,31 @@ export function* leafFlow(
       flows.push(yield* planner.flow(parent, exprs, { repeated }));
     flow = Flow.union(flows);
   } else {
-    const { morsels, tasks } = yield* planner.ensure(rows, leaves, (missing) =>
-      held(planner, rows, missing, request),
-    );
-    return Flow.over(morsels, originOf(rows), tasks);
+    return yield* heldFlow(planner, rows, leaves, request);
   }
   flow.meter(rows.steps);
   return flow;
+}
+
+function* heldFlow(
+  planner: Planner,
+  rows: RowSet,
+  leaves: readonly LeafExpr[],
+  request: Request,
+): Planning<Flow> {
+  let made = leaves;
+  const make = (wanted: readonly LeafExpr[]): Planning<Gathered> =>
+    held(planner, rows, (made = wanted), request);
+  for (let plan = planner.ensure(rows, leaves, make); ; plan = make(leaves)) {
+    try {
+      const { morsels, tasks } = yield* plan;
+      return Flow.over(morsels, originOf(rows), tasks);
+    } catch (error) {
+      if (!(error instanceof Spread)) throw error;
+      // Columns on the workers cannot be put beside cached ones, so then all are made there.
+      if (made.length === leaves.length) return error.flow;
+    }
+  }
 }
 
 /** Leaves of a row set that needs all its input before it gives a row. */
@@ -98,14 +118,28 @@ function* held(
   return { morsels: pages.map((page) => [picked(page, leaves.map(memberOf))]), tasks: [] };
 }
 
+function* groupHere(planner: Planner, { rows, exprs, sink, request }: Grouping): Planning<[Page, Task]> {
+  const { run } = planner;
+  const flow = yield* planner.flow(rows.parent, exprs, request);
+  flow.meter(ownStep(rows));
+  const grouper = yield* run.attempt(() => new Grouper(sink, run.settings.runtime));
+  const task = flow.task(
+    'aggregate',
+    sink,
+    run.seed,
+    (partial) => (grouper.merge(partial as GroupPartial), true),
+  );
+  yield task;
+  return [yield* run.attempt(() => grouper.finish()), task];
+}
+
 function* grouped(
   planner: Planner,
   rows: Of<'group'>,
   leaves: readonly LeafExpr[],
   request: Request,
 ): Planning<Gathered> {
-  const { run } = planner;
-  const [[parent, exprs]] = parentDemands(rows, leaves);
+  const [[, exprs]] = parentDemands(rows, leaves);
   const aggregateLeaves = withRole(leaves, 'aggregate');
   let position = rows.keys.length;
   const aggregates = aggregateLeaves.map(({ role, inner, type }): AggregateSpec => {
@@ -119,21 +153,14 @@ function* grouped(
     };
   });
   const sink: GroupSink = { kind: 'group', keys: typesOf(rows.keys), aggregates };
-  const flow = yield* planner.flow(parent, exprs, request);
-  flow.meter(ownStep(rows));
-  const grouper = yield* run.attempt(() => new Grouper(sink, run.settings.runtime));
-  const task = flow.task(
-    'aggregate',
-    sink,
-    run.seed,
-    (partial) => (grouper.merge(partial as GroupPartial), true),
-  );
-  yield task;
-  const groups = yield* run.attempt(() => grouper.finish());
-  task.metrics.rowsOut = groups.length;
   const positions = leaves.map((leaf) =>
     leaf.role.kind === 'key' ? leaf.role.index : rows.keys.length + aggregateLeaves.indexOf(leaf),
   );
+  const grouping = { rows, exprs, sink, positions, request };
+  const [groups, task] = yield* (
+    planner.run.settings.remote?.group(planner, grouping) ?? groupHere(planner, grouping)
+  );
+  task.metrics.rowsOut = groups.length;
   const page = picked(groups, positions);
   return {
     morsels: repartitioned(page.length, (from, to) => storedPage(slicePage(page, from, to), false)),
@@ -147,9 +174,12 @@ function* sorted(
   leaves: readonly LeafExpr[],
   request: Request,
 ): Planning<Gathered> {
-  const { runtime, shareColumns } = planner.run.settings;
+  const { runtime, shareColumns, remote } = planner.run.settings;
   const [[parent, exprs]] = parentDemands(rows, leaves);
-  const input = yield* planner.gather(yield* planner.flow(parent, exprs, request));
+  const flow = yield* planner.flow(parent, exprs, request);
+  const input = yield* remote && !flow.morsels
+    ? remote.sortInput(planner.run, flow, rows, typesOf(exprs))
+    : planner.gather(flow);
   const pages = input.morsels.flat();
   const length = rowCount(pages);
   const [morsels, task] = yield* planner.run.serial(
@@ -226,6 +256,7 @@ function* joinFlow(
 
   let index = run.recall<JoinBuild>(build);
   let builder;
+  let spread: SpreadSide | undefined;
   if (!index) {
     const side = {
       keys: typesOf(rows.rightKeys),
@@ -233,19 +264,23 @@ function* joinFlow(
       columns: typesOf(handedOut),
       outer: rows.outer,
     };
-    const [input, notices] = yield* run.heard(gatherSide(planner, right, rightExprs));
-    const pages = input.morsels.flat();
-    [index, builder] = yield* run.serial(
-      'index',
-      ownStep(rows),
-      { rows: rowCount(pages), tasks: input.tasks },
-      () => buildJoin(concatenatePages(typesOf(rightExprs), pages), side, run.settings.runtime),
-    );
-    run.keep(build, index, unionOf([right.controls, ...rightExprs.map((expr) => expr.controls)]), notices);
+    const [input, notices] = yield* run.heard(gatherSide(planner, right, rightExprs, side, originOf(left)));
+    if (typeof input === 'function') spread = input;
+    else {
+      const pages = input.morsels.flat();
+      [index, builder] = yield* run.serial(
+        'index',
+        ownStep(rows),
+        { rows: rowCount(pages), tasks: input.tasks },
+        () => buildJoin(concatenatePages(typesOf(rightExprs), pages), side, run.settings.runtime),
+      );
+      run.keep(build, index, unionOf([right.controls, ...rightExprs.map((expr) => expr.controls)]), notices);
+    }
   }
 
-  const flow = yield* planner.flow(left, leftExprs, request);
-  flow.resources.set(build, { value: index });
+  let flow = yield* planner.flow(left, leftExprs, request);
+  if (spread) flow = yield* spread(flow, build);
+  else flow.resources.set(build, { value: index as JoinBuild });
   if (builder) flow.dependencies.add(builder);
   const firstCarried = leftExprs.length - carried.length;
   const columns = new Map<string, JoinColumn>([
@@ -266,6 +301,16 @@ function* joinFlow(
   return flow;
 }
 
-function* gatherSide(planner: Planner, rows: RowSet, exprs: readonly Expr[]): Planning<Gathered> {
-  return yield* planner.gather(yield* planner.flow(rows, exprs));
+function* gatherSide(
+  planner: Planner,
+  rows: RowSet,
+  exprs: readonly Expr[],
+  side: JoinSide,
+  origin: string,
+): Planning<Gathered | SpreadSide> {
+  const { run } = planner;
+  const flow = yield* planner.flow(rows, exprs);
+  // Only equal keys say which part of a partitioned side a row can match.
+  const remote = side.keys.length > 0 && !side.index && !flow.morsels ? run.settings.remote : undefined;
+  return yield* remote ? remote.joinSide(run, flow, side, origin) : planner.gather(flow);
 }

@@ -26,11 +26,11 @@ type Emit = (page: Page) => void;
 /** `firstId` identifies the page's first row within its branch. */
 type Operator = (page: Page, emit: Emit, firstId: number) => void;
 
-const ROWS_PER_MORSEL = 2 ** 32;
+export const ROWS_PER_MORSEL = 2 ** 32;
 /** Below this, copying a page to another thread is cheaper than setting up shared memory for it. */
 const MIN_SHARED_ROWS = 2048;
 
-function numbered(page: Page, firstId: number): Page {
+export function numbered(page: Page, firstId: number): Page {
   const values = new Float64Array(page.length);
   for (let row = 0; row < values.length; row++) values[row] = firstId + row;
   return {

@@ -151,9 +151,9 @@ export class Planner {
     const morsels: (readonly Page[])[] = [];
     let held = 0;
     let count = 0;
-    const task = flow.task('collect', { kind: 'pages', share }, this.run.seed, (output) => {
+    const task = flow.task('collect', { kind: 'pages', share }, this.run.seed, (output, continues) => {
       const pages = output as readonly Page[];
-      morsels.push(pages);
+      morsels.push(continues ? [...(morsels.pop() ?? []), ...pages] : pages);
       held += sizeOf(pages);
       if (held > bytes) throw new TooLarge();
       if (held > limit) throw outOfMemory('holding these rows', limit);
@@ -235,11 +235,11 @@ export class Planner {
     exprs: readonly Expr[],
     mayFail: boolean,
   ): Planning<Gathered | undefined> {
-    const { unkept, cache } = this.run.settings;
+    const { unkept, cache, remote } = this.run.settings;
     const key = digest(exprs.map((expr) => columnKey(rows, expr)).join() + rows.key);
     if (unkept.has(key)) return undefined;
     try {
-      return yield* this.columns(rows, exprs, {}, cache.budget);
+      return yield* this.columns(rows, exprs, {}, Math.min(cache.budget, remote?.gatherBytes ?? Infinity));
     } catch (error) {
       const failed = mayFail && error instanceof LaharError && error.problem.kind !== 'interrupt';
       if (!failed && !(error instanceof TooLarge)) throw error;

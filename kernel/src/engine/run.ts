@@ -6,6 +6,7 @@ import type { Relation, StepLabel } from '../types/relation.ts';
 import type { Value } from '../types/values.ts';
 import type { ResultCache } from './cache.ts';
 import { closeTallies, mergeNotices, noNotices } from './notices.ts';
+import type { Remote } from './remote.ts';
 import type { Activity, ThreadRuntime } from './runtime.ts';
 import type { Notices } from './spec.ts';
 import { Task } from './task.ts';
@@ -20,6 +21,8 @@ export interface RunSettings {
   readonly runtime: ThreadRuntime;
   readonly cache: ResultCache;
   readonly seed: number;
+  /** Set if the tasks run on a cluster. */
+  readonly remote?: Remote;
   /** Whether kept columns go to shared memory. */
   readonly shareColumns: boolean;
   /** The controls that moved last, and so will most likely move next. */

@@ -41,8 +41,16 @@ function breathe(): Promise<void> {
   return new Promise((resolve) => (setImmediate ? setImmediate(resolve) : setTimeout(resolve)));
 }
 
+/** What a result stands for when a cluster has cut the morsels differently. */
+interface Portion {
+  readonly morsel: Morsel;
+  readonly share: number;
+  readonly continues: boolean;
+  readonly isLast: boolean;
+}
+
 /** Takes the results of a task's morsels in order, which is what makes a run's outcome independent of timing. */
-class Collector {
+export class Collector {
   /** How many have been taken. */
   taken = 0;
   finished: boolean;
@@ -58,18 +66,21 @@ class Collector {
     this.finished = work.morsels.length === 0;
   }
 
-  take(result: MorselResult): void {
+  take(result: MorselResult, portion?: Portion): void {
     const { run, task, work, notices } = this;
-    const morsel = work.morsels[this.taken++];
+    const morsel = portion?.morsel ?? work.morsels[this.taken++];
     if (result.notices.printed) run.settings.print(result.notices.printed);
     if (result.status === 'reopen')
       throw new Reopen(result.path, result.learned, work.spec.branches[morsel.branch].scan?.options);
     if (result.status === 'failed') throw task.failure(morsel, result, run.steps);
-    task.count(morsel, result);
+    task.count(morsel, result, portion?.share);
     mergeNotices(notices, result.notices);
     const { runtime } = run.settings;
-    const wantsMore = runtime.during(run, () => (runtime.checkMemory(), work.consume(result.output)));
-    this.finished = !wantsMore || this.taken === work.morsels.length;
+    const wantsMore = runtime.during(
+      run,
+      () => (runtime.checkMemory(), work.consume(result.output, portion?.continues)),
+    );
+    this.finished = !wantsMore || (portion?.isLast ?? this.taken === work.morsels.length);
     if (!this.finished) return;
     closeTallies(notices);
     run.hear(notices);
@@ -133,11 +144,11 @@ async function runTask(
   }
 }
 
-function stateAfter(error: unknown): TaskState {
+export function stateAfter(error: unknown): TaskState {
   return error instanceof LaharError && error.problem.kind !== 'interrupt' ? 'failed' : 'cancelled';
 }
 
-function begin(task: Task, run: Run): void {
+export function begin(task: Task, run: Run): void {
   run.tasks.push(task);
   task.start();
 }
@@ -153,7 +164,10 @@ export async function schedule<T>(plan: Planning<T>, run: Run, hooks: SchedulerH
       } else {
         begin(wanted, run);
         hooks.onTick();
-        if (wanted.work) await runTask(wanted, wanted.work, run, hooks).then(() => wanted.end('complete'));
+        if (wanted.work) {
+          await (run.settings.remote?.runTask(wanted, run) ?? runTask(wanted, wanted.work, run, hooks));
+          wanted.end('complete');
+        }
       }
     } catch (error) {
       if (!(wanted instanceof Pending)) wanted.end(stateAfter(error));

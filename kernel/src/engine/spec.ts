@@ -92,6 +92,8 @@ export interface Morsel {
   /** Its place in the branch. */
   readonly partition: number;
   readonly pages?: readonly Page[];
+  /** Where its rows are on a cluster's workers. */
+  readonly stored?: unknown;
 }
 
 export interface GroupPartial {

@@ -26,8 +26,8 @@ export interface TaskWork {
   readonly resources: Resources;
   readonly morsels: readonly Morsel[];
   readonly legends: readonly BranchLegend[];
-  /** Takes each morsel's output, in order. Returning false ends the task early. */
-  consume(output: readonly Page[] | GroupPartial): boolean;
+  /** Takes each morsel's output, in order. Returning false ends the task early. `continues` marks more of the last one. */
+  consume(output: readonly Page[] | GroupPartial, continues?: boolean): boolean;
 }
 
 /** A piece of a run: some steps, the tasks whose results they need, and how far they have come. */
@@ -66,11 +66,11 @@ export class Task {
     this.metrics.milliseconds = performance.now() - this.startedAt;
   }
 
-  count({ branch }: Morsel, { counts, milliseconds }: MorselResult): void {
+  count({ branch }: Morsel, { counts, milliseconds }: MorselResult, share = 1): void {
     counts.forEach((rows, stage) => (this.counts[branch][stage] += rows));
     this.metrics.rowsIn += counts[0];
     this.metrics.rowsOut += counts[counts.length - 1];
-    this.metrics.morselsDone++;
+    this.metrics.morselsDone += share;
     this.metrics.busyMilliseconds += milliseconds;
   }
 

@@ -10,7 +10,7 @@ import type { FromWorker, ToWorker } from './pool.ts';
 import type { MorselResult } from './spec.ts';
 
 /** Enough for the small relations that rows read for themselves. */
-const CACHE_BYTES = 128 * 2 ** 20;
+export const CACHE_BYTES = 128 * 2 ** 20;
 
 function failed(error: unknown): MorselResult {
   return { status: 'failed', problem: toProblem(error), counts: [], notices: noNotices(), milliseconds: 0 };

@@ -93,7 +93,7 @@ function readRowFile(path: string, { options, shape }: RowFile, runtime: Runtime
 /** Rows that name the same file usually come in runs or cycles, and opening it again is costly. */
 const FILES_KEPT = 2048;
 
-const OPEN_ROW_FILE = defineOperation<RowFile>({
+export const OPEN_ROW_FILE = defineOperation<RowFile>({
   id: 'bookmark.row',
   bind: (config, runtime) => {
     const opened = new Map<string, Value>();

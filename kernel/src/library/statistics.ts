@@ -97,7 +97,7 @@ const LIST_STDDEV = defineOperation({
   },
 });
 
-const STDDEV = defineAggregator({
+export const STDDEV = defineAggregator({
   id: 'stddev',
   create: (): Accumulator<Float64Array> => {
     let moments = new Float64Array(0);

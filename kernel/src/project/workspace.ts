@@ -54,6 +54,9 @@ export class Workspace {
     }
   }
 
+  /** Runs what follows on a Dask cluster, or with `off` here again. Only a host that can reach one has it. */
+  useDask?(address: string, cancelled?: () => boolean): Promise<void>;
+
   /** Every built-in, each once. */
   get declarations(): FunctionDeclaration[] {
     return [...new Set(this.functions.values())];

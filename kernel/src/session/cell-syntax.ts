@@ -102,7 +102,19 @@ function magicPart(source: Source): PartSyntax | undefined {
   return { kind, body: { ...source, text: source.text.slice(line.length), firstLine } };
 }
 
+/** The address in a `%dask` cell. */
+export function daskAddress(source: Source): string | undefined {
+  const [, before, rest] = /^(\s*)%dask(?!\S)(.*)$/s.exec(source.text) ?? [];
+  if (rest === undefined) return undefined;
+  if (/^[ \t]+\S+\s*$/.test(rest)) return rest.trim();
+  throw new LaharError('syntax', '%dask takes one address, and stands alone in its cell.', {
+    span: { source, from: before.length, to: source.text.trimEnd().length },
+    hint: 'Write %dask tcp://scheduler:8786, %dask local or %dask off.',
+  });
+}
+
 export function parseParts(source: Source, isRelation: (name: string) => boolean): PartSyntax[] {
+  if (daskAddress(source) !== undefined) return [];
   const magic = magicPart(source);
   if (magic) return [magic];
   const statements = parseCell(source, { isStep, isSourceStep, isRelation }).map((syntax, index) => ({

@@ -6,6 +6,7 @@ import type { ProgressLine } from '../protocol/messages.ts';
 import type { MimeBundle } from '../protocol/mime.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
 import { Cell } from './cell.ts';
+import { daskAddress } from './cell-syntax.ts';
 import { Output } from './output.ts';
 import { savedNote, writeSaves } from './saves.ts';
 import type { Session } from './session.ts';
@@ -68,6 +69,7 @@ export class CellRun {
   ): Promise<{ cell: Cell; bundles: MimeBundle[] }> {
     const { refresher, clients } = this.session;
     const cell = this.check(runs, previous);
+    await this.chooseCluster(cell);
     await this.evaluateLets(cell);
     const made = this.outputsOf(cell);
     cell.outputs = this.request.silent ? [] : made.map(({ output }) => output);
@@ -109,6 +111,12 @@ export class CellRun {
       program.rearranged();
     }
     return cell;
+  }
+
+  private async chooseCluster({ runSource }: Cell): Promise<void> {
+    const { workspace, activity, ignoresDask } = this.session;
+    const address = daskAddress(runSource);
+    if (address !== undefined && !ignoresDask) await workspace.useDask?.(address, activity.job.cancelled);
   }
 
   /** A `let` that cannot be computed should fail here, and not in some cell below. Relations stay lazy. */

@@ -22,6 +22,8 @@ export interface SessionOptions extends DriverOptions, ProgramOptions {
   readonly slowMs?: number;
   /** Set for an exported page, which writes no file: whether it makes a cell's output of this position. */
   readonly exported?: (cell: string, position: number) => boolean;
+  /** Set if the command line chose a cluster, which `%dask` must then leave alone. */
+  readonly ignoresDask?: boolean;
 }
 
 /** A client that sends no cell ids makes a new cell with every run. Only so many keep their outputs live. */
@@ -39,6 +41,7 @@ export class Session {
   readonly explorer = new StepExplorer(this);
   readonly emit: (event: SessionEvent) => void;
   readonly exported: SessionOptions['exported'];
+  readonly ignoresDask: boolean;
   /** Counts the runs of cells. */
   lastRun = 0;
   /** The cell whose editor has the focus, if a page has said so. */
@@ -50,6 +53,7 @@ export class Session {
   constructor(options: SessionOptions) {
     this.workspace = options.workspace;
     this.exported = options.exported;
+    this.ignoresDask = options.ignoresDask ?? false;
     this.emit = (event) => options.emit(event);
     this.activity = new Activity(options.interrupt);
     this.program = new Program(options.workspace, this.activity, options);

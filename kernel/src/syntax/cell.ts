@@ -169,6 +169,7 @@ export function cellCompleteness(text: string): Completeness {
   if (text.trimStart().startsWith('%%')) {
     return /\n[ \t]*$/.test(text) ? { status: 'complete' } : { status: 'incomplete', indent };
   }
+  if (text.trimStart().startsWith('%dask')) return { status: 'complete' };
   // With no session to ask, either reading of a leading call will do.
   const failures = [false, true].map((isStep) => {
     try {

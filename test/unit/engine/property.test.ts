@@ -1,30 +1,15 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { tableOf } from '../../../kernel/src/columns/builders.ts';
 import { createNodeHost } from '../../../kernel/src/hosts/node/host.ts';
 import { NodeWorkspace } from '../../../kernel/src/hosts/node/workspace.ts';
 import { Workspace } from '../../../kernel/src/project/workspace.ts';
 import { constant } from '../../../kernel/src/types/build.ts';
-import { FLOATING, structOf } from '../../../kernel/src/types/types.ts';
+import { FLOATING } from '../../../kernel/src/types/types.ts';
 import { NOTEBOOKS, rowsOf } from '../../support/evaluate.ts';
-import { type Pipeline, Random, randomPipeline, randomRows, type Schema } from './naive.ts';
+import { Random, randomPipeline } from './naive.ts';
+import { big, small } from './sources.ts';
 
 /** `LAHAR_PIPELINES=2000` tries more. */
 const PIPELINES = Number(process.env.LAHAR_PIPELINES ?? 60);
-
-function source(name: string, schema: Schema, count: number) {
-  const rows = randomRows(new Random(count), schema, count);
-  const type = structOf(
-    Object.entries(schema).map(([member, kind]) => ({ name: member, type: { kind, nullable: true } })),
-  );
-  const relation = constant({ kind: 'relation', row: type }, tableOf(type, rows.map(Object.values)), {
-    key: name,
-  });
-  const pipeline: Pipeline = { text: `input(${name})`, schema, run: () => rows };
-  return { relation, pipeline };
-}
-
-const big = source('big', { i: 'integer', j: 'integer', x: 'floating', t: 'text', b: 'boolean' }, 2500);
-const small = source('small', { k: 'integer', y: 'floating', w: 'text' }, 12);
 
 const threaded = new NodeWorkspace({ threads: 3 });
 const workspaces = {

@@ -67,6 +67,7 @@ export async function withContext<T>(
     warn: (message, span) => terminal.warn({ message, span }),
   };
   try {
+    if (flags.dask !== undefined) await workspace.useDask(flags.dask);
     return await workspace.retrying(() => {
       const project = findProject(invocation, base);
       for (const problem of project.problems) terminal.warn(problem);

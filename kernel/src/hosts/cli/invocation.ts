@@ -5,6 +5,7 @@ export interface Flags {
   /** Null, which no flag gives, is no project at all. */
   readonly project?: string | null;
   readonly threads?: number;
+  readonly dask?: string;
   readonly randomSeed?: number;
   readonly progressIndicator?: string;
   readonly param?: readonly string[];

@@ -66,6 +66,7 @@ export function buildProgram({ directory, out, err }: Surroundings, terminal: Te
       'The seed of random draws. By default, 0.',
       wholeNumber(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
     )
+    .option('--dask <ADDRESS>', "Run on the Dask cluster whose scheduler is there. 'local' starts one.")
     .option('--progress-indicator <KIND>', "'none' hides the progress bars.")
     .addOption(new Option('--beta').hideHelp())
     .configureHelp({ formatHelp, showGlobalOptions: true, helpWidth: terminal.width })

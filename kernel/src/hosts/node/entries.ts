@@ -7,6 +7,7 @@ export const ENTRIES = {
   worker: 'node/worker.ts',
   hasher: 'node/hash-worker.ts',
   python: 'node/python-bridge.ts',
+  cluster: 'node/cluster/engine-process.ts',
 } as const;
 
 export function entryUrl(name: keyof typeof ENTRIES): URL {

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { WorkerPool } from '../../engine/pool.ts';
 import { Workspace, type WorkspaceOptions } from '../../project/workspace.ts';
+import type { DaskTransport } from './cluster/dask.ts';
 import { createNodeHost } from './host.ts';
 import { createPool } from './threads.ts';
 
@@ -19,6 +20,8 @@ function defaultThreads(): number {
 /** A workspace on this machine's files and threads. Idle threads do not keep the process alive. */
 export class NodeWorkspace extends Workspace {
   readonly pool: WorkerPool | undefined;
+  private readonly threads: number;
+  private dask: DaskTransport | undefined;
 
   constructor({
     directory = process.cwd(),
@@ -28,9 +31,23 @@ export class NodeWorkspace extends Workspace {
     const pool = createPool(threads);
     super({ ...options, directory, host: createNodeHost(), executor: pool });
     this.pool = pool;
+    this.threads = threads;
+  }
+
+  override async useDask(address: string, cancelled?: () => boolean): Promise<void> {
+    const earlier = this.dask;
+    if (address === 'off') {
+      this.dask = undefined;
+      this.engine.useCluster(undefined);
+    } else {
+      const { clusterOn, DaskTransport } = await import('./cluster/dask.ts');
+      this.dask = await DaskTransport.connect(address, this.threads, this.host, cancelled);
+      this.engine.useCluster(clusterOn(this.dask));
+    }
+    await earlier?.close();
   }
 
   async dispose(): Promise<void> {
-    await this.pool?.dispose();
+    await Promise.all([this.pool?.dispose(), this.dask?.close()]);
   }
 }

@@ -56,6 +56,7 @@ class Runner {
     this.session = new Session({
       ...options,
       workspace,
+      ignoresDask: invocation.flags.dask !== undefined,
       slowMs: Infinity,
       emit: (event) => this.update(event),
     });
@@ -136,7 +137,7 @@ export async function withNotebookRun<T>(
   invocation: Invocation,
   work: (finished: FinishedNotebook) => T | Promise<T>,
 ): Promise<T> {
-  const { threads, randomSeed: seed } = invocation.flags;
+  const { threads, randomSeed: seed, dask } = invocation.flags;
   const workspace = new NodeWorkspace({
     directory: options.directory,
     threads,
@@ -144,6 +145,7 @@ export async function withNotebookRun<T>(
     functions: DISPLAY_FUNCTIONS,
   });
   try {
+    if (dask !== undefined) await workspace.useDask(dask);
     const runner = new Runner(workspace, options, invocation);
     const problem = await runner.run(notebook);
     return await work({ notebook: runner.finished(notebook), session: runner.session, problem });

@@ -1,0 +1,211 @@
+"""The Dask client of one run or notebook: bridge.py ADDRESS WORKERS.
+
+It runs as __main__, so its functions are pickled whole. The scheduler therefore needs no Lahar, and a worker
+that has none can say so.
+"""
+
+import asyncio
+import json
+import os
+import sys
+import warnings
+from contextlib import AsyncExitStack
+from importlib.metadata import version
+from typing import IO, Any
+
+from lahar.cluster.frames import read_message, write_message
+
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 15
+RETRIES = 2
+
+
+def fault_of_worker(wanted: str) -> str | None:
+    from importlib import import_module, metadata
+
+    try:
+        # Looking a version up takes milliseconds, so the package remembers it.
+        known = vars(import_module("lahar"))
+        found = known.get("installed") or known.setdefault("installed", metadata.version("lahar"))
+    except ImportError:
+        return "does not have Lahar installed"
+    return None if found == wanted else f"has Lahar {found}, but this is Lahar {wanted}"
+
+
+def run_job(header: bytes, request: bytes, brief: bytes, *inputs: bytes | list[bytes]) -> list[bytes]:
+    job = {**json.loads(header), "request": request}
+    # A worker may have joined since the first check.
+    if fault := fault_of_worker(job["version"]):
+        from distributed import get_worker
+
+        raise RuntimeError(f"The Dask worker {get_worker().address} {fault}.")
+    from lahar.cluster.worker import perform
+
+    return perform(job, brief, [each[1] if isinstance(each, list) else each for each in inputs])
+
+
+def answer_of(result: list[bytes]) -> tuple[bytes, int]:
+    return result[0], len(result) - 1
+
+
+def kept_value(result: list[bytes], position: int) -> bytes:
+    return result[position + 1]
+
+
+class RefusalError(Exception):
+    """Its arguments are a message and a hint."""
+
+
+class Bridge:
+    def __init__(self, address: str, out: IO[bytes]) -> None:
+        self.address = address
+        self.out = out
+        self.version = version("lahar")
+        self.client: Any = None
+        self.slots = 1
+        self.futures: dict[str, Any] = {}
+        self.kept_counts: dict[str, int] = {}
+        self.kept: dict[str, dict[int, Any]] = {}
+        self.waits: dict[str, asyncio.Task[None]] = {}
+
+    def tell(
+        self, key: str, answer: bytes = b"", message: str | None = None, hint: str | None = None
+    ) -> None:
+        problem = message and {"kind": "file", "message": message, **({"hint": hint} if hint else {})}
+        write_message(self.out, {"key": key, "slots": self.slots, "problem": problem}, [answer])
+
+    async def connect(self, workers: int, stack: AsyncExitStack) -> None:
+        try:
+            from distributed import Client, LocalCluster
+        except ImportError:
+            raise RefusalError("Dask is not installed.", 'Run: pip install "lahar[dask]"') from None
+        target: Any = self.address
+        if target == "local":
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                asynchronous=True,
+            )
+            target = await stack.enter_async_context(cluster)
+        try:
+            client = Client(target, asynchronous=True, timeout=CONNECT_SECONDS)
+            self.client = await stack.enter_async_context(client)
+        except Exception as error:
+            cause = str(error.__cause__ or error).split(": ")[-1].rstrip(".") or "it does not answer"
+            hint = "Check the address, that 'dask scheduler' is running there, and any TLS settings."
+            raise RefusalError(f"Cannot reach the Dask scheduler at {self.address}: {cause}.", hint) from None
+        try:
+            await self.client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError:
+            hint = f"Start one with: dask worker {self.address}"
+            raise RefusalError(f"The Dask scheduler at {self.address} has no workers.", hint) from None
+        for worker, fault in (
+            await self.client.run(fault_of_worker, self.version, on_error="ignore")
+        ).items():
+            if fault:
+                hint = f'On every worker, run: pip install "lahar[dask]=={self.version}"'
+                raise RefusalError(f"The Dask worker {worker} {fault}.", hint)
+        await self.count_slots()
+
+    async def count_slots(self) -> None:
+        self.slots = sum((await self.client.nthreads()).values())
+
+    async def follow_slots(self) -> None:
+        while True:
+            await asyncio.sleep(2)
+            await self.count_slots()
+
+    def inputs_of(self, names: list[tuple[str, int]]) -> list[Any]:
+        """Each of a job's several kept values gets a small task, so that only the needed one moves."""
+        parts = {(key, at) for key, at in names if self.kept_counts[key] > 1}
+        if new := sorted((key, at) for key, at in parts if at not in self.kept.setdefault(key, {})):
+            sources, positions = [self.futures[key] for key, _ in new], [at for _, at in new]
+            made = self.client.map(kept_value, sources, positions, key=[f"part_{k}-{at}" for k, at in new])
+            for (key, at), future in zip(new, made, strict=True):
+                self.kept[key][at] = future
+        return [self.kept[key][at] if (key, at) in parts else self.futures[key] for key, at in names]
+
+    def submit(self, header: dict[str, Any], request: bytes) -> None:
+        key = header["key"]
+        # As bytes, because Dask would take the keys in it for dependencies.
+        job = {**header, "version": self.version}
+        brief = self.futures[header["brief"]] if header["brief"] else b""
+        inputs = self.inputs_of(header["names"])
+        future = self.client.submit(
+            run_job, json.dumps(job).encode(), request, brief, *inputs, key=key, retries=RETRIES
+        )
+        self.futures[key] = future
+        self.waits[key] = asyncio.create_task(self.report(key, future, header["keeps"]))
+
+    async def report(self, key: str, future: Any, keeps: bool) -> None:
+        try:
+            if keeps:
+                summary = self.client.submit(answer_of, future, key=f"answer_{key}", priority=1)
+                answer, self.kept_counts[key] = await summary
+            else:
+                answer = (await future)[0]
+        except (Exception, asyncio.CancelledError) as error:
+            if key in self.waits:
+                self.fail(key, error)
+        else:
+            self.tell(key, answer)
+        self.waits.pop(key, None)
+
+    def fail(self, key: str, error: BaseException) -> None:
+        if type(error) is RuntimeError:
+            self.tell(key, message=str(error))
+        elif type(error).__name__ == "KilledWorker":
+            self.tell(
+                key, message="Each Dask worker that took one part of this run died.", hint="See their logs."
+            )
+        else:
+            cause = str(error).partition("\n")[0] or type(error).__name__
+            self.tell(key, message=f"The run was lost by the Dask scheduler at {self.address}: {cause}")
+
+    def release(self, key: str) -> None:
+        for held in (self.futures, self.kept, self.kept_counts):
+            held.pop(key, None)
+        if wait := self.waits.pop(key, None):
+            wait.cancel()
+
+    def handle(self, header: dict[str, Any], parts: list[bytes]) -> None:
+        if header["kind"] == "release":
+            for key in header["keys"]:
+                self.release(key)
+            return
+        try:
+            if header["kind"] == "submit":
+                self.submit(header, parts[0])
+            else:
+                # Unlike scattered data, the result of a task can be made again when its workers die.
+                self.futures[header["key"]] = self.client.submit(bytes, parts[0], key=header["key"])
+        except Exception as error:
+            self.fail(header["key"], error)
+
+
+async def main(address: str, workers: int) -> None:
+    # Whatever Dask or its child processes print must not land among the messages.
+    bridge = Bridge(address, os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)
+    messages = os.fdopen(os.dup(0), "rb")
+    warnings.simplefilter("ignore")
+    async with AsyncExitStack() as stack:
+        try:
+            await bridge.connect(workers, stack)
+        except RefusalError as refusal:
+            bridge.tell("", b"", *refusal.args)
+            return
+        bridge.tell("")
+        stack.callback(asyncio.create_task(bridge.follow_slots()).cancel)
+        while True:
+            try:
+                bridge.handle(*await asyncio.to_thread(read_message, messages))
+            except EOFError:
+                return
+
+
+if __name__ == "__main__":
+    asyncio.run(main(sys.argv[1], int(sys.argv[2])))

@@ -1,0 +1,82 @@
+import { DaskTransport } from '../../kernel/src/hosts/node/cluster/dask.ts';
+import { createNodeHost } from '../../kernel/src/hosts/node/host.ts';
+import { cloneEnvironment } from '../../scripts/support/paths.ts';
+import { TestCluster } from '../support/dask.ts';
+import { assetLosses, BY_EVENT, makeEventSet } from '../support/event-set.ts';
+import { inTurns, type Measured, requireAgreement, runLahar } from './measure.ts';
+import { type Benchmark, cost, duration, type Finding, megabytes, times } from './report.ts';
+import { prepared, THREADS } from './setting.ts';
+
+const ASSETS = 200_000;
+const EVENTS = 200;
+const FEW_EVENTS = 50;
+const MAP_SIDE = 1000;
+const EMPTY_JOBS = 300;
+const TARGET_RATIO = 1.3;
+const MEMORY_NOISE = 1.15;
+
+function model(left: 'assets' | 'events', events: number): string {
+  return `${assetLosses(left, events)} -> ${BY_EVENT} as event_losses
+    event_losses -> save('event-losses')
+    event_losses -> group(select: {'aal' as name, sum(loss * rate) as aal})`;
+}
+
+/** The seconds that a job with nothing to do takes, when many are in flight. */
+async function costOfJob(address: string): Promise<number> {
+  Object.assign(process.env, cloneEnvironment());
+  const transport = await DaskTransport.connect(address, THREADS, createNodeHost());
+  const request = { name: 'fetch', args: [] };
+  const started = performance.now();
+  await Promise.all(
+    Array.from({ length: EMPTY_JOBS }, () => transport.submit({ request, keeps: true }).answer),
+  );
+  const seconds = (performance.now() - started) / 1000;
+  await transport.close();
+  return seconds / EMPTY_JOBS;
+}
+
+function comparison(left: string, { dask, local }: Record<'dask' | 'local', Measured>): Finding {
+  requireAgreement('The cluster', dask.totals, local.totals, 1e-12);
+  return {
+    work: `200,000 assets by ${EVENTS} maps on two Dask workers, ${left} on the left`,
+    lahar: cost(dask),
+    against: `two local threads: ${cost(local)}`,
+    ratio: `${times(dask.seconds / local.seconds)} the time`,
+    target: `at most ${TARGET_RATIO}×`,
+    met: dask.seconds <= TARGET_RATIO * local.seconds,
+  };
+}
+
+export const eventSetOnDask: Benchmark = async () => {
+  const folder = prepared('events', 'make_events.py', (made) => makeEventSet(made, ASSETS, EVENTS, MAP_SIDE));
+  const cluster = await TestCluster.start(THREADS);
+  try {
+    const onDask = (pipeline: string) => (): Measured =>
+      runLahar(pipeline, folder, 1, [], ['--dask', cluster.address]);
+    const [assets, events] = (['assets', 'events'] as const).map((left) =>
+      inTurns(
+        { dask: onDask(model(left, EVENTS)), local: () => runLahar(model(left, EVENTS), folder, THREADS) },
+        1,
+      ),
+    );
+    const [few, one] = [FEW_EVENTS, 1].map((count) => onDask(model('events', count))());
+    const perPair = ((events.dask.seconds - few.seconds) * THREADS) / (ASSETS * (EVENTS - FEW_EVENTS));
+    return [
+      comparison('assets', assets),
+      comparison('events', events),
+      {
+        work: `The coordinator's memory for ${EVENTS} events`,
+        lahar: megabytes(events.dask.peakBytes),
+        against: `${FEW_EVENTS} events: ${megabytes(few.peakBytes)}`,
+        ratio: times(events.dask.peakBytes / few.peakBytes),
+        target: 'no growth',
+        met: events.dask.peakBytes <= MEMORY_NOISE * few.peakBytes,
+      },
+      { work: 'Dask cost S: a whole run of one event', lahar: duration(one.seconds) },
+      { work: "Dask cost p: a worker's time for a million pairs", lahar: duration(perPair * 1e6) },
+      { work: 'Dask cost j: a job with nothing to do', lahar: duration(await costOfJob(cluster.address)) },
+    ];
+  } finally {
+    await cluster.stop();
+  }
+};

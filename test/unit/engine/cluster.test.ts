@@ -1,0 +1,182 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { columnOf } from '../../../kernel/src/columns/builders.ts';
+import type { Column } from '../../../kernel/src/columns/column.ts';
+import type { Limits } from '../../../kernel/src/engine/cluster/dispatch.ts';
+import { clusterOn } from '../../../kernel/src/engine/cluster/index.ts';
+import type { Brief, Submission, Transport } from '../../../kernel/src/engine/cluster/transport.ts';
+import { JobServer } from '../../../kernel/src/engine/cluster/worker.ts';
+import { toBitmap, toUtf8 } from '../../../kernel/src/hosts/node/cluster/arrow.ts';
+import { briefBytes, performPacket, requestBytes } from '../../../kernel/src/hosts/node/cluster/packets.ts';
+import { decode, encode } from '../../../kernel/src/hosts/node/cluster/wire.ts';
+import { createNodeHost } from '../../../kernel/src/hosts/node/host.ts';
+import { NodeWorkspace } from '../../../kernel/src/hosts/node/workspace.ts';
+import type { Host } from '../../../kernel/src/protocol/host.ts';
+import { constant } from '../../../kernel/src/types/build.ts';
+import { FLOATING, TEXT } from '../../../kernel/src/types/types.ts';
+import { NOTEBOOKS, problemOf, rowsOf } from '../../support/evaluate.ts';
+import { assetLosses, BY_EVENT, makeEventSet } from '../../support/event-set.ts';
+import { Random, randomPipeline } from './naive.ts';
+import { big, small } from './sources.ts';
+
+const host = createNodeHost();
+
+/** One worker in this process, reached through the same bytes as a real one. */
+class InProcess implements Transport {
+  readonly slots: number;
+  readonly held = new Map<string, Uint8Array[]>();
+  readonly jobs: string[] = [];
+  private readonly server: JobServer;
+  private queue: Promise<unknown> = Promise.resolve();
+  private count = 0;
+
+  constructor(slots: number, workerHost: Host) {
+    this.slots = slots;
+    this.server = new JobServer(workerHost, 'one');
+  }
+
+  broadcast(brief: Brief): string {
+    this.held.set(`${++this.count}`, [briefBytes(brief, host)]);
+    return `${this.count}`;
+  }
+
+  submit({ request, brief }: Submission) {
+    const key = `${++this.count}`;
+    const { bytes, names } = requestBytes(request);
+    const packet = {
+      ...{ request: bytes, names, isBriefed: brief !== undefined },
+      brief: brief === undefined ? new Uint8Array() : this.held.get(brief)![0],
+      inputs: names.map(([job, position]) => this.held.get(job)![position + 1]),
+    };
+    this.jobs.push(request.name);
+    this.held.set(key, []);
+    const answer = new Promise((resolve) => {
+      this.queue = this.queue.then(async () => {
+        const parts = await performPacket(packet, this.server, host);
+        if (this.held.get(key)?.push(...parts)) resolve(decode(parts[0], host));
+      });
+    });
+    return { key, answer };
+  }
+
+  release(keys: readonly string[]): void {
+    for (const key of keys) this.held.delete(key);
+  }
+}
+
+const SPLIT: Limits = { gatherBytes: 2 ** 30, pairs: 4000 };
+const PARTITIONED: Limits = { gatherBytes: 500, pairs: 4000 };
+
+function onCluster(limits: Limits, { directory = NOTEBOOKS, slots = 2, workerHost = host } = {}) {
+  const workspace = new NodeWorkspace({ directory, threads: 1 });
+  const transport = new InProcess(slots, workerHost);
+  workspace.engine.useCluster(clusterOn(transport, limits));
+  return { workspace, transport };
+}
+
+const lets = { big: big.relation, small: small.relation, control: constant(FLOATING, 0.5) };
+const lines = (rows: object[]) => rows.map((row) => JSON.stringify(row));
+/** Floating sums may differ in their last digits. */
+const close = (rows: object[]) =>
+  rows.map((row) =>
+    Object.values(row).map((value: number) =>
+      typeof value === 'number' && value !== 0
+        ? { asymmetricMatch: (found: number) => Math.abs(found / value - 1) < 1e-12 }
+        : value,
+    ),
+  );
+
+test.each(Array.from({ length: Number(process.env.LAHAR_PIPELINES ?? 20) }, (_, seed) => seed))(
+  'generated pipeline %i agrees with a naive evaluator',
+  async (seed) => {
+    const pipeline = randomPipeline(new Random(seed), big.pipeline, small.pipeline);
+    for (const limits of [SPLIT, { ...PARTITIONED, gatherBytes: 5000 }]) {
+      const { workspace, transport } = onCluster(limits);
+      expect(lines(await rowsOf(pipeline.text, { workspace, lets })), pipeline.text).toEqual(
+        lines(pipeline.run(0.5)),
+      );
+      expect(transport.held.size).toBe(0);
+    }
+  },
+);
+
+const DRAW = 'select({*, random_uniform(0, 1) as draw})';
+const RIGHT = 'rhs: <- input(big) -> filter(x > 12) -> select({i as ri, t as rt, x as rx})';
+
+test.each([
+  ['groupInBuckets', 'input(big) -> group(by: {i, t}, select: {*, sum(x) as total, to_list(j) as all})'],
+  ['sortRange', "input(big) -> filter(x != 1) -> sort([t, i], direction: ['desc', 'asc'])"],
+  ['match', `input(big) -> join(on: i = ri && t = rt && x < rx, join-type: 'LEFT_OUTER', ${RIGHT})`],
+  ['count', `input(big) -> join(on: true, ${RIGHT}) -> ${DRAW} -> filter(draw < 0.01)`],
+  ['slice', `input(big) -> join(on: true, ${RIGHT}) -> filter(i = ri && x > 13) -> limit(900)`],
+])('rows, their order and later draws are those of a local run with %s', async (job, steps) => {
+  const text = `${steps} -> select({*, random_norm(0, 1) as later})`;
+  const { workspace, transport } = onCluster(PARTITIONED);
+  expect(lines(await rowsOf(text, { workspace, lets }))).toEqual(lines(await rowsOf(text, { lets })));
+  expect(transport.jobs).toContain(job);
+});
+
+describe('an event set', () => {
+  const directory = mkdtempSync(join(tmpdir(), 'lahar-'));
+  beforeAll(() => makeEventSet(directory, 3000, 24, 40));
+  afterAll(() => rmSync(directory, { recursive: true }));
+  const uncertain = 'select({asset, event, loss * random_uniform(0.5, 1.5) as loss}) -> filter(loss > 0)';
+
+  test.each([
+    ['assets', BY_EVENT, SPLIT],
+    ['events', BY_EVENT, SPLIT],
+    ['assets', 'group(by: asset.id, select: {*, sum(loss) as loss})', { ...SPLIT, gatherBytes: 20_000 }],
+  ] as const)(
+    'with %s on the left and %s is as it is locally, on any number of workers',
+    async (left, group, limits) => {
+      const text = `${assetLosses(left)} -> ${uncertain} -> ${group}`;
+      const [two, five] = [2, 5].map((slots) => onCluster(limits, { directory, slots }));
+      const rows = await rowsOf(text, two);
+      expect(rows.map(Object.values)).toEqual(close(await rowsOf(text, { directory })));
+      expect(await rowsOf(text, five)).toEqual(rows);
+      expect(two.transport.jobs).toContain('merge');
+    },
+  );
+
+  test('a worker opens each map once, though the maps are on the right', async () => {
+    const opened: string[] = [];
+    const workerHost = {
+      ...host,
+      files: {
+        ...host.files,
+        resolve: (from: string, path: string) => (opened.push(path), join(from, path)),
+      },
+    };
+    await rowsOf(`${assetLosses('assets')} -> ${BY_EVENT}`, onCluster(SPLIT, { directory, workerHost }));
+    expect(opened.filter((path) => path.startsWith('map-'))).toHaveLength(24);
+  });
+
+  test.each(['assets', 'events'] as const)('with %s on the left fails at the same row', async (left) => {
+    const failing = "filter(int(if(asset.id * event.id > 40000, 'many', '1')) > 0)";
+    const text = `${assetLosses(left)} -> ${failing} -> ${BY_EVENT}`;
+    const expected = await problemOf(rowsOf(text, { directory }));
+    expect(expected.notes?.at(-1)?.message).toContain('at row');
+    expect(await problemOf(rowsOf(text, onCluster(SPLIT, { directory })))).toEqual(expected);
+  });
+});
+
+test('an input that a worker cannot see is named, with the worker', async () => {
+  const workerHost = { ...host, files: { ...host.files, status: () => undefined } };
+  const problem = await problemOf(rowsOf("input('data/suburbs.gpkg')", onCluster(SPLIT, { workerHost })));
+  expect(problem.message).toMatch(/^The Dask worker one cannot see '.*suburbs\.gpkg'\.$/);
+});
+
+test("bitmaps and text have the layouts of Arrow's specification", () => {
+  expect([...toBitmap(Uint8Array.of(1, 0, 1, 1, 1))]).toEqual([0b00011101]);
+  expect(toUtf8(['joe', '', 'é'])).toEqual({
+    offsets: Int32Array.of(0, 3, 3, 5),
+    data: new TextEncoder().encode('joeé'),
+  });
+});
+
+test.each([[['\ufeffa', null, '🌋']], [['half \ud83c', null]]])('the texts %j cross unchanged', (texts) => {
+  const column = columnOf(TEXT, texts);
+  expect(decode<Column>(encode(column).bytes, host)).toEqual(column);
+});
