@@ -3,14 +3,15 @@ import { createNodeHost } from '../../kernel/src/hosts/node/host.ts';
 import { cloneEnvironment } from '../../scripts/support/paths.ts';
 import { TestCluster } from '../support/dask.ts';
 import { assetLosses, BY_EVENT, makeEventSet } from '../support/event-set.ts';
-import { inTurns, type Measured, requireAgreement, runLahar } from './measure.ts';
+import { type Measured, requireAgreement, runLahar } from './measure.ts';
 import { type Benchmark, cost, duration, type Finding, megabytes, times } from './report.ts';
 import { prepared, THREADS } from './setting.ts';
 
 const ASSETS = 200_000;
 const EVENTS = 200;
 const FEW_EVENTS = 50;
-const MAP_SIDE = 1000;
+/** Small enough that the local run, whose threads each decode every map, keeps them all in its block cache. */
+const MAP_SIDE = 500;
 const EMPTY_JOBS = 300;
 const TARGET_RATIO = 1.3;
 const MEMORY_NOISE = 1.15;
@@ -51,15 +52,14 @@ export const eventSetOnDask: Benchmark = async () => {
   const folder = prepared('events', 'make_events.py', (made) => makeEventSet(made, ASSETS, EVENTS, MAP_SIDE));
   const cluster = await TestCluster.start(THREADS);
   try {
-    const onDask = (pipeline: string) => (): Measured =>
+    const onDask = (pipeline: string): Measured =>
       runLahar(pipeline, folder, 1, [], ['--dask', cluster.address]);
-    const [assets, events] = (['assets', 'events'] as const).map((left) =>
-      inTurns(
-        { dask: onDask(model(left, EVENTS)), local: () => runLahar(model(left, EVENTS), folder, THREADS) },
-        1,
-      ),
-    );
-    const [few, one] = [FEW_EVENTS, 1].map((count) => onDask(model('events', count))());
+    // The first run warms the workers' engines. Each side then runs once, because a local run is long.
+    const [, one, few] = [FEW_EVENTS, 1, FEW_EVENTS].map((count) => onDask(model('events', count)));
+    const [events, assets] = (['events', 'assets'] as const).map((left) => ({
+      dask: onDask(model(left, EVENTS)),
+      local: runLahar(model(left, EVENTS), folder, THREADS),
+    }));
     const perPair = ((events.dask.seconds - few.seconds) * THREADS) / (ASSETS * (EVENTS - FEW_EVENTS));
     return [
       comparison('assets', assets),

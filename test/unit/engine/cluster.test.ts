@@ -153,6 +153,13 @@ describe('an event set', () => {
     expect(opened.filter((path) => path.startsWith('map-'))).toHaveLength(24);
   });
 
+  test('a missing map is reported at the same row', async () => {
+    const text = `${assetLosses('assets').replace('event.map', "if(event.id = 7, 'gone.tif', event.map)")} -> ${BY_EVENT}`;
+    const expected = await problemOf(rowsOf(text, { directory }));
+    expect(expected.notes?.at(-1)?.message).toContain('at row 8 ');
+    expect(await problemOf(rowsOf(text, onCluster(SPLIT, { directory })))).toEqual(expected);
+  });
+
   test.each(['assets', 'events'] as const)('with %s on the left fails at the same row', async (left) => {
     const failing = "filter(int(if(asset.id * event.id > 40000, 'many', '1')) > 0)";
     const text = `${assetLosses(left)} -> ${failing} -> ${BY_EVENT}`;
@@ -160,6 +167,13 @@ describe('an event set', () => {
     expect(expected.notes?.at(-1)?.message).toContain('at row');
     expect(await problemOf(rowsOf(text, onCluster(SPLIT, { directory })))).toEqual(expected);
   });
+});
+
+test('indexed features cross to the workers', async () => {
+  const text = `input('data/buildings.shp', name: 'building')
+    -> join(on: intersects(building, suburb), rhs: <- input('data/suburbs.gpkg', name: 'suburb'))
+    -> select({building, suburb.name, sample_centroid(building, to_coverage(bookmark('data/suburbs.gpkg'))).name as sampled})`;
+  expect(await rowsOf(text, onCluster(PARTITIONED))).toEqual(await rowsOf(text));
 });
 
 test('an input that a worker cannot see is named, with the worker', async () => {

@@ -161,6 +161,8 @@ class Bridge:
             self.tell(
                 key, message="Each Dask worker that took one part of this run died.", hint="See their logs."
             )
+        elif "scheduler-connection-lost" in str(error):
+            self.tell(key, message=f"The connection to the Dask scheduler at {self.address} was lost.")
         else:
             cause = str(error).partition("\n")[0] or type(error).__name__
             self.tell(key, message=f"The run was lost by the Dask scheduler at {self.address}: {cause}")

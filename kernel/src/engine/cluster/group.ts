@@ -172,7 +172,7 @@ async function grouped(
       dispatch.end();
       if (error instanceof TooManyGroups) tooMany = error;
       // Only pieces in order can say which row is the first to fail.
-      else if (across && error instanceof LaharError && error.problem.kind === 'data') across = false;
+      else if (across && error instanceof LaharError && error.problem.notes?.length) across = false;
       else throw error;
       continue;
     }

@@ -26,12 +26,14 @@ export interface Input {
 export class JobServer {
   private readonly host: Host;
   private readonly name: string;
+  private readonly cancelled: (() => boolean) | undefined;
   private readonly runtime: ThreadRuntime;
   private engine: Engine | undefined;
   private brief: Brief | undefined;
   private inputs: readonly Input[] = [];
 
-  constructor(host: Host, name: string) {
+  constructor(host: Host, name: string, cancelled?: () => boolean) {
+    this.cancelled = cancelled;
     this.host = host;
     this.name = name;
     this.runtime = new ThreadRuntime(host);
@@ -55,7 +57,8 @@ export class JobServer {
       runtime: this.runtime,
       brief: this.brief as Brief,
       get: get as Bench['get'],
-      runner: (spec, resources) => (this.engine as Engine).morselRunner(spec, resources),
+      runner: (spec, resources) =>
+        (this.engine as Engine).withJob({ cancelled: this.cancelled }).morselRunner(spec, resources),
     };
     try {
       if (isBriefed) this.requireInputs();
