@@ -7,6 +7,7 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     env: cloneEnvironment(),
+    maxWorkers: '100%',
     testTimeout: 3 * MINUTE,
     hookTimeout: 5 * MINUTE,
     expect: { poll: { timeout: MINUTE } },

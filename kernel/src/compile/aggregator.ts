@@ -5,7 +5,10 @@ import type { Type } from '../types/types.ts';
 
 /** The state of one aggregate for many groups, which are numbered from 0. */
 export interface Accumulator<Partial = unknown> {
-  /** Takes a page: row `i` of each operand belongs to group `groups[i]`. Rows whose first operand is null are skipped. */
+  /**
+   * Takes a page: row `i` of each operand belongs to group `groups[i]`. Rows whose first operand is null are skipped.
+   * The arrays are used again after the call, so what is kept must be copied.
+   */
   add(groups: Int32Array, groupCount: number, operands: readonly Column[]): void;
   /** The state so far as plain data, for another thread to merge. */
   partial(groupCount: number): Partial;

@@ -104,9 +104,12 @@ class FlatOutput {
   readonly valid: Uint8Array | undefined;
   private wide: BigInt64Array | undefined;
 
-  constructor(type: Type, length: number) {
-    this.values = type.kind === 'boolean' ? new Uint8Array(length) : new Float64Array(length);
-    this.valid = type.nullable ? new Uint8Array(length).fill(1) : undefined;
+  /** It takes over the memory of `spent`, an earlier output of the same type, if that is large enough. */
+  constructor(type: Type, length: number, spent?: Output) {
+    const old = spent instanceof FlatOutput && spent.values.length >= length ? spent : undefined;
+    this.values =
+      old?.values ?? (type.kind === 'boolean' ? new Uint8Array(length) : new Float64Array(length));
+    this.valid = type.nullable ? (old?.valid ?? new Uint8Array(length)).fill(1) : undefined;
   }
 
   setWide(row: number, value: bigint | null): void {
@@ -186,15 +189,18 @@ export interface PageResult extends Page {
   readonly kept?: Int32Array;
 }
 
+/** With `isFleeting`, a result is valid only until the next call, which saves allocating its columns. */
 export function linkPage(
   program: PageProgram,
   constants: readonly ConstantResult[],
   runtime: Runtime,
+  isFleeting = false,
 ): (page: Page) => PageResult {
   const linkage = link(program, constants, runtime);
   const [values, errors, calls] = linkage;
   const batches = calls.filter((call) => call instanceof Batch);
   const loop = program.source ? functionFrom<Loop>(program.source) : undefined;
+  let spent: Output[] = [];
   return (page) => {
     const selection = new Int32Array(program.filtered ? page.length : 0);
     let outputs: Output[];
@@ -202,9 +208,12 @@ export function linkPage(
     for (const batch of batches) batch.begin(page.length);
     for (;;) {
       const forgetPass = runtime.markTallies();
-      outputs = program.computed.map((type) =>
-        blankOf(type) === 'null' ? columnBuilder(type, page.length) : new FlatOutput(type, page.length),
+      outputs = program.computed.map((type, index) =>
+        blankOf(type) === 'null'
+          ? columnBuilder(type, page.length)
+          : new FlatOutput(type, page.length, spent[index]),
       );
+      if (isFleeting) spent = outputs;
       length = loop ? loop(page.columns, page.length, outputs, selection, ...linkage) : page.length;
       const waiting = batches.filter((batch) => batch.isWaiting);
       if (waiting.length === 0) break;

@@ -118,7 +118,8 @@ export class MorselRunner {
 
   private link({ program, constants }: ProgramSpec): (page: Page) => PageResult {
     const values = constants.map((name) => this.resources.get(name) as ConstantResult);
-    return linkPage(program, values, this.runtime);
+    // Grouping keeps no page, so each may be written over by the next.
+    return linkPage(program, values, this.runtime, this.spec.sink.kind === 'group');
   }
 
   private operator(stage: Stage): Operator {

@@ -8,6 +8,7 @@ import {
   valueAt,
 } from '../columns/column.ts';
 import { compact } from '../columns/storage.ts';
+import { rowRange, take } from '../columns/take.ts';
 import { type Accumulator, type AggregatorSetup, defineAggregator } from '../compile/aggregator.ts';
 import { fromBigInt } from '../types/integers.ts';
 import type { Type } from '../types/types.ts';
@@ -223,7 +224,7 @@ interface Piece {
   readonly column: Column;
 }
 
-/** Holds the pages themselves, which cross threads more cheaply than lists do, and makes the lists at the end. */
+/** Holds copies of the pages, which cross threads more cheaply than lists do, and makes the lists at the end. */
 class Collection implements Accumulator<readonly Piece[]> {
   private readonly pieces: Piece[] = [];
   private readonly setup: AggregatorSetup<undefined>;
@@ -234,7 +235,7 @@ class Collection implements Accumulator<readonly Piece[]> {
 
   add(groups: Int32Array, _: number, [column]: readonly Column[]): void {
     this.setup.runtime.reserve(column.length * 64);
-    this.pieces.push({ groups: groups.slice(), column: compact(column) });
+    this.pieces.push({ groups: groups.slice(), column: compact(take(column, rowRange(0, column.length))) });
   }
 
   partial(): readonly Piece[] {
