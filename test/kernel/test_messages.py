@@ -115,11 +115,15 @@ def test_comms_open_list_and_close(kernel: Kernel) -> None:
 def test_a_comm_message_can_put_off_the_busy_state(kernel: Kernel) -> None:
     def states(metadata: Message) -> list[str]:
         request = kernel.send("comm_msg", {"comm_id": "none", "data": {}}, metadata=metadata)
-        published = kernel.published_for(request)
-        return [one["content"]["execution_state"] for one in published if one["msg_type"] == "status"]
+        later = kernel.send("execute_request", {"code": "1"})
+        published = kernel.published_until(
+            lambda one: one["parent_header"].get("msg_id") == later and one["msg_type"] == "execute_result"
+        )
+        ours = [one for one in published if one["parent_header"].get("msg_id") == request]
+        return [one["content"]["execution_state"] for one in ours if one["msg_type"] == "status"]
 
     assert states({}) == ["busy", "idle"]
-    assert states({"busyAfterMs": 3_600_000}) == ["idle"]
+    assert states({"busyAfterMs": 3_600_000}) == []
 
 
 def test_a_move_sends_the_new_picture_in_binary_buffers(kernel: Kernel) -> None:

@@ -74,7 +74,9 @@ export class KernelLink implements IDisposable {
     const greeting: ClientMessage[] = [{ type: 'hello', tab: `${this._tab} ${this._context.path}` }];
     if (this._document) greeting.push({ type: 'order', cells: this._document.order() });
     this.client.connect(({ data, buffers }) => {
-      if (!comm.isDisposed && kernel.status !== 'dead') comm.send(data, QUIET_WHILE_QUICK, [...buffers]);
+      if (comm.isDisposed || kernel.status === 'dead') return;
+      // No 'idle' need follow, and JupyterLab would keep the message's future until one did.
+      comm.send(data, QUIET_WHILE_QUICK, [...buffers]).dispose();
     }, greeting);
   }
 

@@ -87,7 +87,7 @@ export class Dispatcher {
   private async handle(request: Request, handler: Handler | undefined): Promise<void> {
     const expectsReply = request.type.endsWith('_request');
     this.active.add(request);
-    const announcement = this.announceBusy(request);
+    const endAnnouncement = this.announceBusy(request);
     try {
       if (!handler) throw new LaharError('usage', `Lahar does not handle '${request.type}' messages.`);
       const content = await handler(request);
@@ -97,22 +97,31 @@ export class Dispatcher {
       if (expectsReply) request.reply({ status: 'error', ...content });
       else logError(error);
     }
-    clearTimeout(announcement);
     this.active.delete(request);
+    if (!endAnnouncement()) return;
     this.publishState('idle', request);
     // Clients take the last state they heard as the kernel's.
     if (this.running && this.active.has(this.running)) this.publishState('busy', this.running);
   }
 
-  /** A comm message may ask that 'busy' be said only if it is still being handled after `busyAfterMs`. */
-  private announceBusy(request: Request): NodeJS.Timeout | undefined {
+  /**
+   * A comm message may ask that 'busy' and 'idle' be said only if it is still being handled after `busyAfterMs`.
+   * An 'idle' after each quick reply would hold up the next one by 40 ms, since Jupyter's web socket waits for a
+   * small message to be acknowledged. The function returned ends the wait, and tells whether 'busy' was said.
+   */
+  private announceBusy(request: Request): () => boolean {
     const { busyAfterMs } = request.metadata;
-    const announce = (): void => this.publishState('busy', request);
-    if (request.type === 'comm_msg' && typeof busyAfterMs === 'number') {
-      return globalThis.setTimeout(announce, busyAfterMs);
-    }
-    announce();
-    return undefined;
+    let wasSaid = false;
+    const announce = (): void => {
+      wasSaid = true;
+      this.publishState('busy', request);
+    };
+    const waits = request.type === 'comm_msg' && typeof busyAfterMs === 'number';
+    const timer = waits ? globalThis.setTimeout(announce, busyAfterMs) : void announce();
+    return () => {
+      clearTimeout(timer);
+      return wasSaid;
+    };
   }
 
   private publishState(state: 'busy' | 'idle', parent: Request): void {
