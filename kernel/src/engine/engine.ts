@@ -180,7 +180,9 @@ export class Engine {
       if (job.onProgress && run.tasks.length > 0 && performance.now() >= due) {
         due = performance.now() + PROGRESS_EVERY_MS;
         const lines = run.tasks.flatMap((task) => task.progress());
-        job.onProgress([...new Map(lines.map((line) => [line.label, line])).values()]);
+        // A step that is in two tasks, as a join is, shows where it ran last.
+        const lastOf = new Map(lines.map((line) => [line.label, line]));
+        job.onProgress(lines.filter((line) => lastOf.get(line.label) === line));
       }
       return job.cancelled?.() ?? false;
     };
