@@ -208,9 +208,8 @@ export class Engine {
 
   private async request<T>(plan: (planner: Planner) => Planning<T>): Promise<T> {
     const run = this.newRun(this.shared.cluster?.begin());
-    const onTick = (): void => void run.cancelled();
     try {
-      return await schedule(plan(new Planner(run)), run, { executor: this.shared.options.executor, onTick });
+      return await schedule(plan(new Planner(run)), run, this.shared.options.executor);
     } finally {
       run.settings.remote?.end();
       this.report(run);

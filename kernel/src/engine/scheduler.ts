@@ -25,12 +25,6 @@ export interface Executor {
   assign(work: TaskWork, onChange: (index?: number, result?: MorselResult) => void): Assignment;
 }
 
-export interface SchedulerHooks {
-  readonly executor?: Executor;
-  /** Called often while work goes on. */
-  onTick(): void;
-}
-
 /** How often a scheduler with nothing to do looks for an interrupt. */
 const IDLE_MS = 25;
 /** The longest that a scheduler with no executor keeps its thread from hearing messages. */
@@ -94,12 +88,7 @@ function runnerFor({ spec, resources }: TaskWork, run: Run): MorselRunner {
   });
 }
 
-async function runTask(
-  task: Task,
-  work: TaskWork,
-  run: Run,
-  { executor, onTick }: SchedulerHooks,
-): Promise<void> {
+async function runTask(task: Task, work: TaskWork, run: Run, executor: Executor | undefined): Promise<void> {
   const { morsels } = work;
   const collector = new Collector(task, work, run);
   const runner = runnerFor(work, run);
@@ -120,7 +109,6 @@ async function runTask(
   try {
     while (!collector.finished) {
       if (run.cancelled()) throw interrupted();
-      onTick();
       const own = hasRoom() && !buffer.has(collector.taken) ? morsels[next++] : undefined;
       while (hasRoom() && assignment?.offer(morsels[next], end - next)) next++;
       const ready = buffer.get(collector.taken);
@@ -154,7 +142,7 @@ export function begin(task: Task, run: Run): void {
 }
 
 /** Runs a plan's tasks, each on as many threads as there are. */
-export async function schedule<T>(plan: Planning<T>, run: Run, hooks: SchedulerHooks): Promise<T> {
+export async function schedule<T>(plan: Planning<T>, run: Run, executor?: Executor): Promise<T> {
   let step = plan.next();
   while (!step.done) {
     const wanted = step.value;
@@ -163,9 +151,10 @@ export async function schedule<T>(plan: Planning<T>, run: Run, hooks: SchedulerH
         await wanted.ready;
       } else {
         begin(wanted, run);
-        hooks.onTick();
+        // Progress rides on this poll, so even a task done in one piece shows as it starts.
+        run.cancelled();
         if (wanted.work) {
-          await (run.settings.remote?.runTask(wanted, run) ?? runTask(wanted, wanted.work, run, hooks));
+          await (run.settings.remote?.runTask(wanted, run) ?? runTask(wanted, wanted.work, run, executor));
           wanted.end('complete');
         }
       }
