@@ -1,3 +1,4 @@
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import {
   columnName,
   type ColumnSummary,
@@ -20,8 +21,6 @@ const FILTER_HINTS: Readonly<Record<TableColumn['kind'], string>> = {
   geometry: 'null or not null',
   other: 'null or not null',
 };
-
-const countText = (count: number): string => count.toLocaleString('en-US');
 
 /** One column's summary, with its sort and filter. */
 export class ColumnPanel {

@@ -1,3 +1,4 @@
+import { counted } from '../../../kernel/src/protocol/counts.ts';
 import type { TableQuery } from '../../../kernel/src/protocol/table.ts';
 import { button, element, setAttributes } from '../core/dom.ts';
 
@@ -22,9 +23,6 @@ export interface ToolbarState {
 
 /** Searching waits for a pause in typing. */
 const TYPING_MS = 250;
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** The line under a table: its size, and what can be done with it. */
 export class Toolbar {

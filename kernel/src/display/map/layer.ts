@@ -4,7 +4,7 @@ import { isNumeric, type Type } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
 import { valueText } from '../../library/value-text.ts';
 import { fittedNumber } from '../label-text.ts';
-import { countText } from '../plot/columns.ts';
+import { countText } from '../../protocol/counts.ts';
 import type { LayerStyle } from './colouring.ts';
 import type { Plane, Whereabouts } from './plane.ts';
 

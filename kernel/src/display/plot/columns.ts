@@ -69,7 +69,3 @@ export function distinctNumbers(lists: readonly Float64Array[], most: number): n
   }
   return [...found].sort((a, b) => a - b);
 }
-
-export function countText(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}

@@ -1,6 +1,7 @@
+import { countText } from '../../protocol/counts.ts';
 import type { Table } from '../../columns/column.ts';
 import { isNumeric } from '../../types/types.ts';
-import { type Coded, countText, heaviest, readCategories, readNumbers } from './columns.ts';
+import { type Coded, heaviest, readCategories, readNumbers } from './columns.ts';
 import type { AxisName, LayerStyle, Stage } from './layer.ts';
 
 /** The rows that share a name and a colour. A category is its place on its axis, and NaN is no value. */

@@ -1,5 +1,5 @@
+import { countText } from '../../protocol/counts.ts';
 import type { LineTrace, ScatterTrace } from '../../protocol/plot.ts';
-import { countText } from './columns.ts';
 import type { Group } from './groups.ts';
 import type { Series, Stage } from './layer.ts';
 import type { Wish } from './ranges.ts';

@@ -1,3 +1,4 @@
+import { counted } from '../../protocol/counts.ts';
 import type { MimeBundle } from '../../protocol/mime.ts';
 import { columnName, type TablePayload } from '../../protocol/table.ts';
 import { printable } from '../../protocol/text-width.ts';
@@ -7,8 +8,8 @@ import { layoutTable } from '../text-table.ts';
 const SHOWN_ROWS = 20;
 const SHOWN_COLUMNS = 40;
 
-function counted(count: number, shown: number, noun: string): string {
-  const total = `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+function partShown(count: number, shown: number, noun: string): string {
+  const total = counted(count, noun);
   return shown < count ? `${total} (the first ${shown} shown)` : total;
 }
 
@@ -16,7 +17,7 @@ function counted(count: number, shown: number, noun: string): string {
 export function tableFallback({ columns: all, rows: held, totalRows }: TablePayload): MimeBundle {
   const columns = all.slice(0, SHOWN_COLUMNS);
   const rows = held.slice(0, SHOWN_ROWS).map((row) => row.slice(0, SHOWN_COLUMNS));
-  const caption = `${counted(totalRows, rows.length, 'row')} × ${counted(all.length, columns.length, 'column')}`;
+  const caption = `${partShown(totalRows, rows.length, 'row')} × ${partShown(all.length, columns.length, 'column')}`;
   const aligns = columns.map(({ kind }) => (kind === 'number' ? ('right' as const) : ('left' as const)));
 
   const text = layoutTable(

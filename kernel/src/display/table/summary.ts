@@ -1,4 +1,5 @@
 import { type Column, type FloatingColumn, rowCount, type Table, valueAt } from '../../columns/column.ts';
+import { countText } from '../../protocol/counts.ts';
 import type { ColumnSummary } from '../../protocol/table.ts';
 import { crsOf, type Geometry } from '../../types/values.ts';
 import type { CellFormat } from './cell-format.ts';
@@ -11,7 +12,6 @@ const COMMONEST = 8;
 /** Counting more distinct values than this would cost more memory than a summary is worth. */
 const MAX_DISTINCT = 100_000;
 
-const countText = (count: number): string => count.toLocaleString('en-US');
 const tidy = (value: number): number => Number(value.toPrecision(12));
 
 function forEachNumber(pieces: readonly Column[], take: (value: number) => void): void {

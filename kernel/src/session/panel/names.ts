@@ -1,5 +1,6 @@
 import type { Coverage } from '../../geo/coverage.ts';
 import { literalText } from '../../library/value-text.ts';
+import { counted } from '../../protocol/counts.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { TablePayload } from '../../protocol/table.ts';
 import type { NameSummary, SessionNames } from '../../protocol/workbench.ts';
@@ -14,10 +15,6 @@ import type { Session } from '../session.ts';
 import { failedSource } from '../status.ts';
 
 const MOST_CHARACTERS = 24;
-
-function counted(count: number, unit: string): string {
-  return `${count.toLocaleString('en-US')} ${unit}${count === 1 ? '' : 's'}`;
-}
 
 /** The rows of a relation that some table shows, or whose pipeline was measured. Listing names reads none. */
 function knownRows({ program, explorer }: Session, value: Expr): number | undefined {

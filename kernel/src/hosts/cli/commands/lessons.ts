@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { LaharError } from '../../../protocol/errors.ts';
-import { counted } from '../../../protocol/progress-text.ts';
+import { counted } from '../../../protocol/counts.ts';
 import { lessonFolders } from '../../node/entries.ts';
 import { nodeFiles as files } from '../../node/files.ts';
 import { digestOfFile } from '../../node/sha256.ts';

@@ -7,7 +7,7 @@ import {
 import { LaharError, toProblem } from '../../../protocol/errors.ts';
 import { formatProblem } from '../../../protocol/format-problem.ts';
 import { directoryOf, fileNameOf } from '../../../protocol/paths.ts';
-import { counted } from '../../../protocol/progress-text.ts';
+import { counted } from '../../../protocol/counts.ts';
 import { printable } from '../../../protocol/text-width.ts';
 import { VERSION } from '../../../protocol/version.ts';
 import { nodeFiles as files } from '../../node/files.ts';

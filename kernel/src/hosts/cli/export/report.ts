@@ -1,5 +1,6 @@
 import type { Column } from '../../../columns/column.ts';
 import { sizeOf } from '../../../columns/storage.ts';
+import { counted } from '../../../protocol/counts.ts';
 import { storedOutputOf } from '../../../protocol/mime.ts';
 import { displayPagePath } from '../../browser/page-paths.ts';
 import type { Body } from './body.ts';
@@ -8,10 +9,6 @@ import type { Plan } from './plan.ts';
 
 function sizeText(bytes: number): string {
   return bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** A line for each set of rows that the page has columns of, and one for the rest. */
