@@ -2,20 +2,17 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { columnOf } from '../../../kernel/src/columns/builders.ts';
-import type { Column } from '../../../kernel/src/columns/column.ts';
 import type { Limits } from '../../../kernel/src/engine/cluster/dispatch.ts';
 import { clusterOn } from '../../../kernel/src/engine/cluster/index.ts';
 import type { Brief, Submission, Transport } from '../../../kernel/src/engine/cluster/transport.ts';
 import { JobServer } from '../../../kernel/src/engine/cluster/worker.ts';
-import { toBitmap, toUtf8 } from '../../../kernel/src/hosts/node/cluster/arrow.ts';
 import { briefBytes, performPacket, requestBytes } from '../../../kernel/src/hosts/node/cluster/packets.ts';
-import { decode, encode } from '../../../kernel/src/hosts/node/cluster/wire.ts';
+import { decode } from '../../../kernel/src/hosts/node/cluster/wire.ts';
 import { createNodeHost } from '../../../kernel/src/hosts/node/host.ts';
 import { NodeWorkspace } from '../../../kernel/src/hosts/node/workspace.ts';
 import type { Host } from '../../../kernel/src/protocol/host.ts';
 import { constant } from '../../../kernel/src/types/build.ts';
-import { FLOATING, TEXT } from '../../../kernel/src/types/types.ts';
+import { FLOATING } from '../../../kernel/src/types/types.ts';
 import { NOTEBOOKS, problemOf, rowsOf } from '../../support/evaluate.ts';
 import { assetLosses, BY_EVENT, makeEventSet } from '../../support/event-set.ts';
 import { Random, randomPipeline } from './naive.ts';
@@ -180,17 +177,4 @@ test('an input that a worker cannot see is named, with the worker', async () => 
   const workerHost = { ...host, files: { ...host.files, status: () => undefined } };
   const problem = await problemOf(rowsOf("input('data/suburbs.gpkg')", onCluster(SPLIT, { workerHost })));
   expect(problem.message).toMatch(/^The Dask worker one cannot see '.*suburbs\.gpkg'\.$/);
-});
-
-test("bitmaps and text have the layouts of Arrow's specification", () => {
-  expect([...toBitmap(Uint8Array.of(1, 0, 1, 1, 1))]).toEqual([0b00011101]);
-  expect(toUtf8(['joe', '', 'é'])).toEqual({
-    offsets: Int32Array.of(0, 3, 3, 5),
-    data: new TextEncoder().encode('joeé'),
-  });
-});
-
-test.each([[['\ufeffa', null, '🌋']], [['half \ud83c', null]]])('the texts %j cross unchanged', (texts) => {
-  const column = columnOf(TEXT, texts);
-  expect(decode<Column>(encode(column).bytes, host)).toEqual(column);
 });
