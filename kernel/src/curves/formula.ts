@@ -1,7 +1,8 @@
+import { quoteName } from '../syntax/index.ts';
 import { TO_FLOATING } from '../types/convert.ts';
 import type { CallExpr, Expr } from '../types/expr.ts';
 import { COMPARISONS, FLOATING_ARITHMETIC, NEGATE } from '../types/operators.ts';
-import { quoteName, type StructType } from '../types/types.ts';
+import type { StructType } from '../types/types.ts';
 import { TABLE_AT, TABLE_DERIVATIVE, UNLESS_ZERO, WHERE_DEFINED } from './operations.ts';
 
 /** Text, and how tightly it binds. */

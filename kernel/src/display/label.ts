@@ -7,12 +7,11 @@ import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, isConstant, Trait } from '../types/expr.ts';
 import { FLOATING, isNumeric, TEXT, type Type, typeText } from '../types/types.ts';
 import type { Tagged, Value } from '../types/values.ts';
+import { boundedArgument, PLOTS_CATEGORY } from './arguments.ts';
 import { colourArgument } from './colours.ts';
 import { fillTemplate, fittedNumber } from './label-text.ts';
 import { escapeMarkup } from './markup.ts';
 import type { Rendering, RenderContext, View } from './view.ts';
-
-export const PLOTS_CATEGORY = 'plots';
 
 interface LabelSpec {
   readonly template: Expr;
@@ -74,19 +73,6 @@ export class LabelView implements View<LabelPayload> {
     const payload = await this.payload(engine);
     return { payload, fallback: () => ({ 'text/plain': payload.text, 'text/html': labelHtml(payload) }) };
   }
-}
-
-/** A number argument, moved into a range if it lies outside. */
-export function boundedArgument(
-  call: Call,
-  parameter: string,
-  fallback: number,
-  min: number,
-  max: number,
-): number {
-  const value = call.constant(parameter, FLOATING, fallback);
-  if (Number.isNaN(value)) throw call.error(`'${parameter}' of ${call.name}() is undefined.`, parameter);
-  return Math.min(max, Math.max(min, value));
 }
 
 /** Reads a font such as 'bold 16 serif', whose parts are all optional. */

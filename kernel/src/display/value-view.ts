@@ -1,8 +1,11 @@
 import type { Engine } from '../engine/engine.ts';
 import { literalText, valueText } from '../library/value-text.ts';
+import { clipped } from '../protocol/clipping.ts';
+import { countText } from '../protocol/counts.ts';
+import { quoteName } from '../syntax/index.ts';
 import { unwrapped } from '../types/build.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
-import { quoteName, type StructType, type Type, typeText } from '../types/types.ts';
+import { type StructType, type Type, typeText } from '../types/types.ts';
 import type { Tagged, Value } from '../types/values.ts';
 import type { View } from './view.ts';
 
@@ -30,8 +33,7 @@ function shortText(type: Type, value: Value, room: { items: number }): string {
   const texts: string[] = [];
   while (texts.length < items.length && room.items-- > 0)
     texts.push(shortText(type.item, items[texts.length], room));
-  if (texts.length < items.length)
-    texts.push(`… ${(items.length - texts.length).toLocaleString('en-US')} more`);
+  if (texts.length < items.length) texts.push(`… ${countText(items.length - texts.length)} more`);
   return `[${texts.join(', ')}]`;
 }
 
@@ -58,11 +60,9 @@ export function valueView(expr: Expr): View<{ text: string }> {
     kind: 'value',
     async render({ engine }) {
       const whole = await exprText(expr, engine, true);
-      const more = (whole.length - MOST_CHARACTERS).toLocaleString('en-US');
+      const more = countText(whole.length - MOST_CHARACTERS);
       const text =
-        whole.length > MOST_CHARACTERS
-          ? `${whole.slice(0, MOST_CHARACTERS).toWellFormed()}… ${more} more characters`
-          : whole;
+        whole.length > MOST_CHARACTERS ? `${clipped(whole, MOST_CHARACTERS)} ${more} more characters` : whole;
       return { payload: { text }, fallback: () => ({ 'text/plain': text }) };
     },
   };

@@ -1,3 +1,4 @@
+import { countText } from '../protocol/counts.ts';
 import type { Notices } from './spec.ts';
 
 /** A warning made from each row's data would otherwise be without end. */
@@ -31,7 +32,7 @@ export function closeTallies(notices: Notices): void {
   for (const [message, holds] of notices.suspicions) if (holds) addWarning(notices, message);
   notices.suspicions.clear();
   for (const [what, amount] of notices.tallies) {
-    if (amount !== 0) addWarning(notices, `${amount.toLocaleString('en-US')} ${what}`);
+    if (amount !== 0) addWarning(notices, `${countText(amount)} ${what}`);
   }
   notices.tallies.clear();
 }

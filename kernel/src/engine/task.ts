@@ -1,4 +1,5 @@
 import type { Page } from '../columns/column.ts';
+import { counted, countText } from '../protocol/counts.ts';
 import { LaharError, type Problem, type ProblemNote } from '../protocol/errors.ts';
 import type { ProgressLine } from '../protocol/messages.ts';
 import type { StepLabel } from '../types/relation.ts';
@@ -115,8 +116,7 @@ export class Task {
       ? [written]
       : fused.filter((step) => step.name !== 'input' || fused.length === 1);
     const names = [...new Set(suspects.map(({ name }) => `'${name}'`))].join(' or ');
-    const position =
-      row === undefined ? undefined : (this.counts[branch][stage] + row + 1).toLocaleString('en-US');
+    const position = row === undefined ? undefined : countText(this.counts[branch][stage] + row + 1);
     const parts = [names && `in step ${names}`, position && `at row ${position} of ${origins[stage]}`].filter(
       Boolean,
     );

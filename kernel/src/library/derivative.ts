@@ -2,6 +2,7 @@ import { type Calculus, Differentiator, substituted } from '../curves/derivative
 import { formulaText } from '../curves/formula.ts';
 import { LaharError, locate, type Span } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
+import { quoteName } from '../syntax/index.ts';
 import { functionExpr, variable } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
@@ -10,7 +11,7 @@ import type { Expr } from '../types/expr.ts';
 import { applyFunction, parameterNames } from '../types/functions.ts';
 import { bindingValue } from '../types/names.ts';
 import type { Frame } from '../types/scope.ts';
-import { FLOATING, INTEGER, isNumeric, quoteName, typeText } from '../types/types.ts';
+import { FLOATING, INTEGER, isNumeric, typeText } from '../types/types.ts';
 import { callText, CURVES_CATEGORY } from './curves.ts';
 import { RULES } from './derivative-rules.ts';
 

@@ -1,3 +1,4 @@
+import { counted, countText } from '../protocol/counts.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { integer, list, nullOf, struct, unlessNull, unwrapped } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
@@ -31,7 +32,7 @@ const UNROLL = { items: 16, calls: 2000 };
 
 function makeRoom(count: number, reserve: (bytes: number) => void): void {
   if (count > MAX_ITEMS) {
-    const sizes = [count, MAX_ITEMS].map((size) => size.toLocaleString('en'));
+    const sizes = [count, MAX_ITEMS].map(countText);
     throw new LaharError('limit', `This list would have ${sizes[0]} items; the most is ${sizes[1]}.`);
   }
   if (count > 65536) reserve(count * BYTES_AN_ITEM);

@@ -1,6 +1,6 @@
 import { cellText } from '../formats/tabular/leaves.ts';
-import { quoteText } from '../syntax/index.ts';
-import { quoteName, type Type } from '../types/types.ts';
+import { quoteName, quoteText } from '../syntax/index.ts';
+import type { Type } from '../types/types.ts';
 import type { Tagged, Value } from '../types/values.ts';
 
 /** A value as it would be written in an expression. */

@@ -1,4 +1,4 @@
-import { LaharError, locate, type Span } from '../protocol/errors.ts';
+import { LaharError, locate, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Chain, ExpressionSource, Name, StepDefinition, StepReference } from '../syntax/tree.ts';
 import { Call } from '../types/call.ts';
@@ -49,8 +49,6 @@ interface Node extends GraphNode {
 function failure(message: string, span: Span, hint?: string): LaharError {
   return new LaharError('type', message, { span, hint });
 }
-
-const textOf = ({ source, from, to }: Span): string => source.text.slice(from, to);
 
 const MAX_STEPS_ON_STACK = 50;
 

@@ -55,14 +55,14 @@ export interface AnimatorPayload extends Labelled {
   readonly undefinedWhenStopped: boolean;
 }
 
-export interface TableColumn {
+export interface DataColumn {
   readonly name: string;
   readonly isText: boolean;
 }
 
 /** Cells as typed; an empty one is `''`. */
 export interface TableContent {
-  readonly columns: readonly TableColumn[];
+  readonly columns: readonly DataColumn[];
   readonly rows: readonly (readonly string[])[];
 }
 

@@ -1,6 +1,11 @@
-/** A whole number with its thousands set apart: `1,905`. */
+/** A written number with the thousands of its whole part set apart: `1,905.25`. */
+export function withSeparators(number: string): string {
+  return number.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
+
+/** `1,905`. */
 export function countText(amount: number): string {
-  return String(Math.round(amount)).replace(/\B(?=(\d{3})+$)/g, ',');
+  return withSeparators(String(Math.round(amount)));
 }
 
 /** `1 row`, `1,905 rows`. */

@@ -59,6 +59,7 @@ export interface Completions {
   readonly items: readonly Completion[];
 }
 
+/** The content of Jupyter's `is_complete_reply`. */
 export type Completeness =
   { readonly status: 'complete' | 'invalid' } | { readonly status: 'incomplete'; readonly indent: string };
 

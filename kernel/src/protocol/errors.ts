@@ -18,6 +18,10 @@ export interface Span {
   readonly to: number;
 }
 
+export function textOf({ source, from, to }: Span): string {
+  return source.text.slice(from, to);
+}
+
 export type ProblemKind = 'syntax' | 'type' | 'data' | 'file' | 'limit' | 'usage' | 'interrupt' | 'internal';
 
 export interface ProblemNote {

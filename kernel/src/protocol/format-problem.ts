@@ -15,9 +15,11 @@ const HEADINGS: Record<ProblemKind, string> = {
   file: 'File error',
   limit: 'Limit reached',
   usage: 'Error',
-  interrupt: '',
-  internal: '',
+  interrupt: 'Interrupted',
+  internal: 'Internal error',
 };
+/** The messages of these kinds start with their heading. */
+const SELF_HEADED: readonly ProblemKind[] = ['interrupt', 'internal'];
 const ANSI = { error: '1;31', place: '36', hint: '32' };
 /** How many characters of a long line show before the fault, and from it on. */
 const CONTEXT = { before: 70, after: 90 };
@@ -25,7 +27,7 @@ const CONTEXT = { before: 70, after: 90 };
 type Paint = (text: string, role: keyof typeof ANSI) => string;
 
 export function problemHeading(kind: ProblemKind): string {
-  return HEADINGS[kind] || (kind === 'interrupt' ? 'Interrupted' : 'Internal error');
+  return HEADINGS[kind];
 }
 
 /** The line and column of a span's start, from 1, and the text of that line on either side of it. */
@@ -64,7 +66,7 @@ function excerpt(span: Span, paint: Paint): string[] {
 export function formatProblem(problem: Problem, style: ProblemStyle = {}): string {
   const paint: Paint = (text, role) => (style.colour ? `\u001b[${ANSI[role]}m${text}\u001b[0m` : text);
   const prose = (text: string): string => text.split(/\r?\n/).map(printable).join('\n');
-  const heading = style.heading ?? HEADINGS[problem.kind];
+  const heading = style.heading ?? (SELF_HEADED.includes(problem.kind) ? '' : HEADINGS[problem.kind]);
   const lines = [(heading && `${paint(`${heading}:`, 'error')} `) + prose(problem.message)];
   if (problem.span) lines.push(...excerpt(problem.span, paint));
   if (problem.hint) lines.push(`${paint('Hint:', 'hint')} ${prose(problem.hint)}`);

@@ -38,6 +38,11 @@ export interface Legend {
   readonly swatches: readonly { readonly colour: string; readonly text: string }[];
 }
 
+/** Whether the whole layer is one colour, so that its swatch can stand beside its title. */
+export function isOneColour({ ramp, swatches }: Legend): boolean {
+  return !ramp && swatches.length === 1 && swatches[0].text === '';
+}
+
 interface LayerBase {
   readonly legend: Legend;
   /** Red, green, blue and alpha for each shade. */

@@ -1,4 +1,4 @@
-import type { TableColumn, TableContent } from './controls.ts';
+import type { DataColumn, TableContent } from './controls.ts';
 import { parseNumber } from './number-range.ts';
 
 export function isEmptyCell(text: string): boolean {
@@ -6,7 +6,7 @@ export function isEmptyCell(text: string): boolean {
 }
 
 /** Why a cell cannot stand in its column, if it cannot. `row` counts from 0. */
-export function cellFault(text: string, row: number, column: TableColumn): string | undefined {
+export function cellFault(text: string, row: number, column: DataColumn): string | undefined {
   if (column.isText || isEmptyCell(text) || parseNumber(text) !== undefined) return undefined;
   const advice = /^\s*-?\d+(,\d+)+(\.\d+)?\s*$/.test(text) ? ' Write it with a point and no commas.' : '';
   return `Row ${row + 1}, column ${column.name}: '${text.trim()}' is not a number.${advice}`;
@@ -44,7 +44,7 @@ function splitLine(line: string, hasText: boolean): string[] {
 }
 
 /** The cells of each line that is not blank, split by tabs, commas or spaces. */
-export function splitCells(text: string, columns: readonly TableColumn[]): string[][] {
+export function splitCells(text: string, columns: readonly DataColumn[]): string[][] {
   const hasText = columns.some((column) => column.isText);
   return text
     .split(/\r\n|[\r\n]/)

@@ -2,14 +2,22 @@ import type { BindingForm, Control, ControlEnvironment, ControlSlot } from '../d
 import { pythonCell } from '../library/python/index.ts';
 import type { PipelineGraph } from '../pipeline/graph.ts';
 import { checkProjectCell, extendProject, type Project } from '../project/index.ts';
-import { LaharError, type Problem, Signal, type Source, type Span, toProblem } from '../protocol/errors.ts';
+import {
+  LaharError,
+  type Problem,
+  Signal,
+  type Source,
+  type Span,
+  textOf,
+  toProblem,
+} from '../protocol/errors.ts';
 import type { CallAddress } from '../protocol/messages.ts';
 import { addressKey } from '../syntax/rewrite.ts';
 import type { Expr } from '../types/expr.ts';
 import { addressAt, letTarget } from './addresses.ts';
 import { type Cell, type Definition, MAGIC_NAMES } from './cell.ts';
-import { type NumberedStatement, type PartSyntax, textOf } from './cell-syntax.ts';
-import { FileWatch } from './file-watch.ts';
+import type { NumberedStatement, PartSyntax } from './cell-syntax.ts';
+import type { FileWatch } from './file-watch.ts';
 import type { Program } from './program.ts';
 import { circularName, type Showing, showingOf, StatementsCheck } from './statements.ts';
 
@@ -62,6 +70,8 @@ export class Part {
   syntax: PartSyntax;
 
   private readonly program: Program;
+  /** The parts whose trust rests on this one. */
+  private readonly readers = new Set<Part>();
   private checked?: Checked;
   private epoch = -1;
   private isBusy = false;
@@ -88,14 +98,49 @@ export class Part {
     return this.checked;
   }
 
+  /** The other parts that its last check read, and whose names still mean them. */
+  get sources(): Part[] {
+    return this.lastRead
+      .filter(
+        ({ name, statement, definition }) => this.program.resolve(name, this.cell, statement) === definition,
+      )
+      .map(({ definition }) => definition.part);
+  }
+
+  /**
+   * Itself and the sources that are `wanted`, by any route through them, each after its own. Recursion would run out
+   * of stack on a long chain of cells.
+   */
+  withSources(wanted: (source: Part) => boolean): Part[] {
+    const found: Part[] = [];
+    const seen = new Set<Part>([this]);
+    const path = [{ part: this as Part, rest: this.sources }];
+    while (path.length > 0) {
+      const { part, rest } = path[path.length - 1];
+      const source = rest.pop();
+      if (!source) {
+        path.pop();
+        found.push(part);
+      } else if (!seen.has(source) && wanted(source)) {
+        seen.add(source);
+        path.push({ part: source, rest: source.sources });
+      }
+    }
+    return found;
+  }
+
   /** The check as things are now. A failure is in its `problem`; only a `Signal` is thrown. */
   update(): Checked {
     if (this.checked && (this.epoch === this.program.epoch || this.isBusy)) return this.checked;
     this.isBusy = true;
+    this.epoch = this.program.epoch;
     try {
-      if (!this.checked || !this.holds(this.checked)) this.check();
-      this.epoch = this.program.epoch;
-      return this.checked as Checked;
+      for (const part of this.withSources(({ epoch }) => epoch !== this.epoch))
+        if (part !== this) part.update();
+      const checked = this.checked && this.holds(this.checked) ? this.checked : this.check();
+      for (const { definition } of this.lastRead) this.follow(definition.part);
+      if (checked.problem?.kind === 'interrupt') this.program.hasInterrupted = true;
+      return checked;
     } catch (error) {
       this.forget();
       throw error;
@@ -104,7 +149,25 @@ export class Part {
     }
   }
 
+  /** Something that it read may have changed, and with that whatever read it. */
+  doubt(): void {
+    const doubted = new Set<Part>([this]);
+    for (const part of doubted) {
+      part.epoch = -1;
+      if (part.isCurrent) this.program.unsettled.add(part.cell.id);
+      for (const reader of part.readers) doubted.add(reader);
+      part.readers.clear();
+    }
+  }
+
+  /** Call it as its cell leaves the program, so that no part holds on to it. */
+  retire(): void {
+    this.doubt();
+    this.unfollow();
+  }
+
   forget(): void {
+    this.retire();
     this.checked = undefined;
   }
 
@@ -125,11 +188,31 @@ export class Part {
     return checked.problem ?? checked.meaning(definition);
   }
 
+  /** False for a cell that has been replaced, or that is only being typed. */
+  private get isCurrent(): boolean {
+    return this.program.cell(this.cell.id) === this.cell;
+  }
+
+  private get lastRead(): Required<Lookup>[] {
+    return [...(this.checked?.lookups.values() ?? [])].filter(
+      (lookup): lookup is Required<Lookup> =>
+        lookup.definition !== undefined && lookup.definition.part !== this,
+    );
+  }
+
+  private unfollow(): void {
+    for (const { definition } of this.lastRead) definition.part.readers.delete(this);
+  }
+
+  private follow(source: Part): void {
+    if (source !== this && this.isCurrent) source.readers.add(this);
+  }
+
   private holds({ problem, lookups, moves, files, baseProject }: Checked): boolean {
     const { program, cell } = this;
     if (problem?.kind === 'interrupt' && program.retriesInterrupted) return false;
     for (const [id, state] of moves) if (cell.moved.get(id) !== state) return false;
-    if ((baseProject && baseProject !== program.baseProject()) || files.hasChanged) return false;
+    if ((baseProject && baseProject !== program.baseProject()) || files.hasChanged()) return false;
     for (const { name, statement, definition, outcome } of lookups.values()) {
       const now = program.resolve(name, cell, statement);
       if (now !== definition || (now && now.part !== this && now.part.outcome(now, this) !== outcome))
@@ -138,7 +221,8 @@ export class Part {
     return true;
   }
 
-  private check(): void {
+  private check(): Checked {
+    this.unfollow();
     const checked: Checked = {
       meaning: ({ name }) => {
         throw circularName(name);
@@ -150,10 +234,10 @@ export class Part {
       lookups: new Map(),
       uses: new Map(),
       moves: new Map(),
-      files: new FileWatch(this.program.workspace.host.files),
+      files: this.program.files.branch(),
     };
     this.checked = checked;
-    this.program.checks++;
+    this.program.changes++;
     try {
       if (this.syntax.kind === 'statements') this.checkStatements(checked);
       else if (this.syntax.kind === 'project') this.checkProject(checked, this.syntax.body);
@@ -162,6 +246,7 @@ export class Part {
       if (error instanceof Signal) throw error;
       checked.problem = toProblem(error);
     }
+    return checked;
   }
 
   private checkStatements(checked: Checked): void {
@@ -207,6 +292,7 @@ export class Part {
     if (definition?.part === this && this.syntax.kind !== 'statements') return undefined;
     const outcome = definition?.part.outcome(definition, this);
     checked.lookups.set(`${statement} ${name}`, { name, statement, definition, outcome });
+    if (definition && checked === this.checked) this.follow(definition.part);
     if (outcome && 'message' in outcome) throw LaharError.from(outcome);
     return outcome;
   }
@@ -231,8 +317,12 @@ export class Part {
         const definition = isOwn ? checked.lookups.get(`${statement} ${name}`)?.definition : undefined;
         if (definition) checked.uses.set(from, definition);
       },
-      // A function that is called from text still being typed has nothing to tell its own cell.
-      warn: (message) => void ((this.isBusy || !program.dryRun.isOn) && checked.warnings.add(message)),
+      warn: (message) => {
+        // A function that is called from text still being typed has nothing to tell its own cell.
+        if (!this.isBusy && program.dryRun.isOn) return;
+        checked.warnings.add(message);
+        if (this.isCurrent) program.unsettled.add(cell.id);
+      },
       onFile: checked.files.add,
       controls: { slot: (call) => this.slot(checked, call), formOf },
     });

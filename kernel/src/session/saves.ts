@@ -2,6 +2,7 @@ import type { FormatContext } from '../formats/format.ts';
 import { outputFormat, type OutputRequest, OutputSet } from '../formats/output.ts';
 import type { Save } from '../pipeline/step.ts';
 import { RunRecorder } from '../project/manifest/recorder.ts';
+import { counted, countText } from '../protocol/counts.ts';
 import { locate } from '../protocol/errors.ts';
 import type { FileSystem } from '../protocol/host.ts';
 import { extensionOf, fileNameOf, relativePath, withoutExtension } from '../protocol/paths.ts';
@@ -48,7 +49,7 @@ export function savedNote(
 ): string {
   const status = files.status(path);
   if (keyNow === key && status?.stamp === stamp) {
-    return `Saved ${rows.toLocaleString('en-US')} ${rows === 1 ? 'row' : 'rows'} to ${name}.`;
+    return `Saved ${counted(rows, 'row')} to ${name}.`;
   }
   const fault = !status
     ? 'has been removed'
@@ -122,7 +123,7 @@ export async function writeSaves(
       { home: directory, project, source, parameters, defaultFormat },
       made,
     );
-    for (const [what, amount] of tallies) warn(`${amount.toLocaleString('en-US')} ${what}`);
+    for (const [what, amount] of tallies) warn(`${countText(amount)} ${what}`);
     return written.map(({ path, rows }, index) => {
       const nearby = relativePath(directory, path);
       const name = nearby.startsWith('../') ? host.files.display(path) : nearby;

@@ -2,7 +2,7 @@ import { viewOf } from '../display/bundle.ts';
 import type { View } from '../display/view.ts';
 import type { GraphNode, PipelineGraph } from '../pipeline/graph.ts';
 import type { Save } from '../pipeline/step.ts';
-import { LaharError, locate } from '../protocol/errors.ts';
+import { LaharError, locate, textOf } from '../protocol/errors.ts';
 import type { Expression, LetStatement } from '../syntax/index.ts';
 import { relationExpr } from '../types/build.ts';
 import { check } from '../types/check.ts';
@@ -10,7 +10,7 @@ import type { Expr } from '../types/expr.ts';
 import type { Relation } from '../types/relation.ts';
 import { type Environment, rootScope } from '../types/scope.ts';
 import { assignedTo, withHint } from '../types/slips.ts';
-import { chainOf, graphOf, type NumberedStatement, textOf } from './cell-syntax.ts';
+import { chainOf, graphOf, type NumberedStatement } from './cell-syntax.ts';
 
 /** What a statement shows, as last checked. */
 export interface Showing {

@@ -1,8 +1,10 @@
+import type { Completeness } from '../protocol/driver.ts';
 import { LaharError, type Source } from '../protocol/errors.ts';
 import { Cursor, UnfinishedError } from './cursor.ts';
+import { daskLineOf } from './dask-line.ts';
 import { atLambda, expression, lambda, operation, parameterList } from './expression.ts';
 import { atPortArrow, chain, stepName } from './pipeline.ts';
-import { bracketStep } from './tokens.ts';
+import { bracketStep, isLet } from './tokens.ts';
 import type { Chain, Expression, LetStatement, Statement } from './tree.ts';
 
 /** What the parser must know to tell a pipeline from an expression. */
@@ -29,6 +31,8 @@ class CellParser {
   constructor(source: Source, options: CellOptions) {
     this.#cursor = new Cursor(source, { linesEndStatements: true });
     this.#options = options;
+    const start = daskLineOf(source)?.to ?? 0;
+    while (this.#cursor.peek().from < start) this.#cursor.next();
     this.#findStepNames();
   }
 
@@ -60,8 +64,7 @@ class CellParser {
 
   #atLet(): boolean {
     const cursor = this.#cursor;
-    const isWord = cursor.at('name') && cursor.peek().value === 'let';
-    return isWord && !cursor.at('->', 1) && !cursor.at('.', 1);
+    return isLet(cursor.peek()) && !cursor.at('->', 1) && !cursor.at('.', 1);
   }
 
   #let(): LetStatement {
@@ -159,17 +162,12 @@ export function parseCell(source: Source, options: CellOptions): Statement[] {
   return new CellParser(source, options).statements();
 }
 
-/** The content of Jupyter's `is_complete_reply`. */
-export type Completeness =
-  { readonly status: 'complete' | 'invalid' } | { readonly status: 'incomplete'; readonly indent: string };
-
 /** Whether a console should run the text or ask for another line. A `%%` cell ends at a blank line. */
 export function cellCompleteness(text: string): Completeness {
   const indent = /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n') + 1))![0];
   if (text.trimStart().startsWith('%%')) {
     return /\n[ \t]*$/.test(text) ? { status: 'complete' } : { status: 'incomplete', indent };
   }
-  if (text.trimStart().startsWith('%dask')) return { status: 'complete' };
   // With no session to ask, either reading of a leading call will do.
   const failures = [false, true].map((isStep) => {
     try {

@@ -1,11 +1,11 @@
 import type { TokenStream } from '../lexer/index.ts';
+import { clipped } from '../protocol/clipping.ts';
 import { LaharError, type ProblemDetails, type Source, type Span } from '../protocol/errors.ts';
-import { bracketStep, lexer, type LaharToken, type TokenKind } from './tokens.ts';
+import { bracketStep, CLOSERS, isName, type LaharToken, lexer, type TokenKind } from './tokens.ts';
 import type { Name } from './tree.ts';
 
 const MAX_SOURCE_LENGTH = 8_000_000;
 const MAX_NESTING = 200;
-const CLOSERS = { '(': ')', '[': ']', '{': '}' } as const;
 
 /** A word, hyphens allowed, that a colon follows. Elsewhere a hyphen subtracts. */
 const KEY = /[\p{ID_Start}_]\p{ID_Continue}*(?:-\p{ID_Continue}+)*(?=\s*:)/uy;
@@ -63,7 +63,7 @@ export class Cursor {
   }
 
   atName(ahead = 0): boolean {
-    return this.at('name', ahead) || this.at('quoted-name', ahead);
+    return isName(this.peek(ahead));
   }
 
   accept(kind: TokenKind): boolean {
@@ -185,7 +185,7 @@ export class Cursor {
       const span = this.spanFrom(this.#tokens.previous?.to ?? 0);
       throw new UnfinishedError('syntax', `Expected ${what}, but the text ends here.`, { span });
     }
-    const shown = written.length > 30 ? `${written.slice(0, 29)}…` : written;
+    const shown = clipped(written, 29);
     const found = token.kind === 'text' || token.kind === 'quoted-name' ? shown : `'${shown}'`;
     const farFromOpen = open && /[\r\n]/.test(this.source.text.slice(open.to, token.from));
     const notes = farFromOpen
@@ -202,6 +202,8 @@ export class Cursor {
   /** Advice for habits brought from other languages. */
   #commonSlip(): string | undefined {
     const [before, token] = [this.#tokens.previous, this.peek()];
+    const line = this.source.text.slice(this.source.text.lastIndexOf('\n', token.from - 1) + 1);
+    if (/^[ \t]*%(dask|%project|%python)\b/.test(line)) return 'This must be the first line of a cell.';
     if (token.kind === '/' && this.at('/', 1)) return 'A comment starts with #.';
     if (!before) return undefined;
     const touching = before.to === token.from;

@@ -1,4 +1,5 @@
-export { cellCompleteness, parseCell, type CellOptions, type Completeness } from './cell.ts';
+export { cellCompleteness, parseCell, type CellOptions } from './cell.ts';
+export type { Completeness } from '../protocol/driver.ts';
 export { childrenOf } from './children.ts';
 export { parseArguments, parseExpression } from './expression.ts';
 export { implicitName } from './implicit-name.ts';

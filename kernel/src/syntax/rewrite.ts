@@ -1,5 +1,5 @@
 import type { ArgumentEdit, CallAddress, CallEdit } from '../protocol/messages.ts';
-import { bracketStep, tokenize, type LaharToken } from './tokens.ts';
+import { bracketStep, isLet, isName, type LaharToken, tokenize } from './tokens.ts';
 
 // This works on tokens rather than a tree, so that it still finds a call while the rest of the cell is half typed.
 
@@ -27,7 +27,6 @@ interface WrittenCall {
 const ATOMS = new Set(['integer', 'floating', 'text', 'true', 'false']);
 /** What a new statement can start with. Anything else on the next line goes on with this one. */
 const STARTERS = new Set([...ATOMS, 'name', 'quoted-name', 'parameter', '(', '[', '{', '-']);
-const isName = (token?: LaharToken): boolean => token?.kind === 'name' || token?.kind === 'quoted-name';
 const endOf = (argument: WrittenArgument): number => argument.value[argument.value.length - 1].to;
 
 /** Numbers, text and booleans, and lists and structs of them. */
@@ -91,7 +90,7 @@ function writtenCalls(text: string): WrittenCall[] {
     calls.push({ address: { binding, callee, ordinal }, from, arguments: args });
   };
   for (const [at, token] of tokens.entries()) {
-    if (token.kind === 'name' && token.value === 'let' && isName(tokens[at + 1])) {
+    if (isLet(token) && isName(tokens[at + 1])) {
       binding = String(tokens[at + 1].value);
       if (tokens[at + 2]?.kind === '=') add(undefined, token.from, () => letLiteral(tokens, at + 3, text));
     } else if (isName(token) && tokens[at + 1]?.kind === '(') {

@@ -63,6 +63,16 @@ export function quoteName(name: string): string {
   return token.kind === 'name' && token.value === name ? name : quoteToken(name, NAME);
 }
 
+export function isName(token: LaharToken | undefined): boolean {
+  return token?.kind === 'name' || token?.kind === 'quoted-name';
+}
+
+export function isLet(token: LaharToken | undefined): boolean {
+  return token?.kind === 'name' && token.value === 'let';
+}
+
+export const CLOSERS = { '(': ')', '[': ']', '{': '}' } as const;
+
 /** 1 for an opening bracket, -1 for a closing one, else 0. */
 export function bracketStep({ kind }: LaharToken): number {
   if (kind === '(' || kind === '[' || kind === '{') return 1;

@@ -1,4 +1,4 @@
-import { LaharError, locate, Signal, type Span } from '../protocol/errors.ts';
+import { LaharError, locate, Signal, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { implicitName } from '../syntax/index.ts';
 import type {
@@ -213,7 +213,7 @@ function checkLambda({ parameters, body, span }: LambdaExpression, scope: Scope)
   return functionExpr(
     {
       parameters: names,
-      text: span.source.text.slice(span.from, span.to),
+      text: textOf(span),
       apply: (args, frame) => {
         scope.environment.poll();
         const locals = new Map([

@@ -1,9 +1,10 @@
 import { LaharError, type Span } from '../protocol/errors.ts';
 import { didYouMean, nearestName } from '../protocol/suggest.ts';
+import { quoteName } from '../syntax/index.ts';
 import { floating, member, named } from './build.ts';
 import type { Expr } from './expr.ts';
 import type { Scope } from './scope.ts';
-import { isNumeric, memberIndex, quoteName, type StructType, type Type } from './types.ts';
+import { isNumeric, memberIndex, type StructType, type Type } from './types.ts';
 
 export const CONSTANTS: ReadonlyMap<string, Expr> = new Map([
   ['pi', named('pi', floating(Math.PI))],

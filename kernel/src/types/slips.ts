@@ -1,10 +1,11 @@
 // Advice on source that is legal, or nearly, and probably does not say what its writer meant.
 import { LaharError, type Span } from '../protocol/errors.ts';
+import { quoteName } from '../syntax/index.ts';
 import type { Expression, StructMember } from '../syntax/tree.ts';
 import type { Expr } from './expr.ts';
 import { attributeNames } from './names.ts';
 import type { Scope } from './scope.ts';
-import { isNumeric, quoteName } from './types.ts';
+import { isNumeric } from './types.ts';
 
 type Binary = Extract<Expression, { kind: 'binary' }>;
 

@@ -1,4 +1,5 @@
 import { LaharError } from '../protocol/errors.ts';
+import { quoteName } from '../syntax/tokens.ts';
 
 export interface Member {
   readonly name: string;
@@ -122,12 +123,6 @@ export function geometryPath(type: Type): number[] | undefined {
     if (path) return [index, ...path];
   }
   return undefined;
-}
-
-/** A name as it must be written in an expression. */
-export function quoteName(name: string): string {
-  const bare = /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) && !/^(and|or|as|true|false)$/i.test(name);
-  return bare ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
 }
 
 const spellings = new WeakMap<Type, string>();

@@ -1,4 +1,4 @@
-import type { TableColumn, TableContent } from '../../../kernel/src/protocol/controls.ts';
+import type { DataColumn, TableContent } from '../../../kernel/src/protocol/controls.ts';
 import {
   freeColumnName,
   isEmptyCell,
@@ -7,7 +7,7 @@ import {
 
 /** A data table's cells while they are edited. Rows beyond those it holds are empty. */
 export class TableDraft {
-  columns: TableColumn[];
+  columns: DataColumn[];
 
   private _rows: string[][];
   private readonly _fixedRows: number | null;

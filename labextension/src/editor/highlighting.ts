@@ -1,7 +1,7 @@
 import { NodeType } from '@lezer/common';
 import { styleTags, tags } from '@lezer/highlight';
 import { type LaharToken, parseIni, tokenize } from '../../../kernel/src/syntax/index.ts';
-import { bracketStep } from '../../../kernel/src/syntax/tokens.ts';
+import { bracketStep, isLet, isName } from '../../../kernel/src/syntax/tokens.ts';
 
 const STYLES = {
   Comment: tags.lineComment,
@@ -41,8 +41,7 @@ export const NODE_TYPES = NODE_NAMES.map((name, id) => {
 
 function roleOfName(tokens: readonly LaharToken[], index: number, depth: number): NodeName | undefined {
   const [previous, token, next] = [tokens[index - 1], tokens[index], tokens[index + 1]];
-  const isLet = (each?: LaharToken): boolean => each?.kind === 'name' && each.value === 'let';
-  if (depth === 0 && isLet(token) && next?.kind.endsWith('name')) return 'Keyword';
+  if (depth === 0 && isLet(token) && isName(next)) return 'Keyword';
   if (previous?.kind === 'as' || (depth === 0 && isLet(previous))) return 'Definition';
   if (next?.kind === ':') return 'Key';
   if (next?.kind === '-' && next.from === token.to && tokens[index + 2]?.from === next.to)
@@ -60,7 +59,7 @@ function roleOf(
   text: string,
 ): NodeName | undefined {
   const { kind, from } = tokens[index];
-  if (kind === 'name' || kind === 'quoted-name') return roleOfName(tokens, index, depth);
+  if (isName(tokens[index])) return roleOfName(tokens, index, depth);
   if (bracketStep(tokens[index]) !== 0) return undefined;
   if (kind === 'text' || (kind === 'error' && text[from] === "'")) return 'Text';
   if (kind === 'integer' || kind === 'floating') return 'Number';
@@ -109,6 +108,11 @@ function projectPieces(text: string, offset: number): Piece[] {
 
 /** The parts of a cell or a pipeline file that have a colour, in order. */
 export function piecesOf(text: string): Piece[] {
+  const dask = /^(\s*)%dask(?!\S)[^#\n]*/.exec(text);
+  if (dask) {
+    const [{ length: end }, { length: from }] = dask;
+    return [{ name: 'Magic', from, to: from + '%dask'.length }, ...codePieces(text.slice(end), end)];
+  }
   const magic = /^(\s*)%%(\w*).*\n?/.exec(text);
   if (!magic) return codePieces(text, 0);
   const [{ length: start }, before, word] = magic;

@@ -1,4 +1,9 @@
-import { type Legend, type MapPlane, MERCATOR_RADIUS } from '../../../kernel/src/protocol/map.ts';
+import {
+  isOneColour,
+  type Legend,
+  type MapPlane,
+  MERCATOR_RADIUS,
+} from '../../../kernel/src/protocol/map.ts';
 import { element } from '../core/dom.ts';
 import type { Camera } from './camera.ts';
 
@@ -19,7 +24,7 @@ function painted(className: string, background: string): HTMLElement {
 export function legendEntry(legend: Legend, isShown: boolean, toggle?: () => void): HTMLElement {
   const { title, ramp, ticks, swatches, note } = legend;
   const swatchOf = (colour: string): HTMLElement => painted('lahar-Map-swatch', safeColour(colour));
-  const isPlain = !ramp && swatches.length === 1 && swatches[0].text === '';
+  const isPlain = isOneColour(legend);
   const heading = element(
     'label',
     { class: 'lahar-Map-layerName', title },

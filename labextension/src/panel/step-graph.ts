@@ -1,3 +1,4 @@
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import type { StepSummary } from '../../../kernel/src/protocol/workbench.ts';
 import { element, setAttributes } from '../core/dom.ts';
 
@@ -13,7 +14,7 @@ function svg(tag: string, attributes: Record<string, string | number>, ...childr
 }
 
 /** Each step has a row. Its lane is its own down to the last step that it feeds, so no line passes behind a dot. */
-export function lanesOf(steps: readonly Pick<StepSummary, 'inputs'>[]): number[] {
+function lanesOf(steps: readonly Pick<StepSummary, 'inputs'>[]): number[] {
   const lanes: number[] = [];
   const busyUntil: number[] = [];
   for (const [index, { inputs }] of steps.entries()) {
@@ -67,7 +68,7 @@ function row(
       'aria-current': isPreviewed,
     },
     element('span', { class: 'lahar-Step-label' }, type, ' ', element('b', {}, name ?? '')),
-    element('span', { class: 'lahar-Step-rows' }, rows?.toLocaleString('en-US') ?? ''),
+    element('span', { class: 'lahar-Step-rows' }, rows === undefined ? '' : countText(rows)),
     element('span', { class: 'lahar-Step-time' }, milliseconds === undefined ? '' : timeText(milliseconds)),
   );
   Object.assign(node.style, { height: `${ROW}px`, paddingLeft: `${indent}px` });

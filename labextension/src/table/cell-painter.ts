@@ -1,4 +1,5 @@
 import { CellRenderer, type DataGrid, type GraphicsContext } from '@lumino/datagrid';
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import { columnName, type TableColumn, type TableQuery } from '../../../kernel/src/protocol/table.ts';
 import { isDarkTheme, themeValue } from '../core/theme.ts';
 import type { RowModel } from './row-model.ts';
@@ -70,9 +71,7 @@ export class CellPainter extends CellRenderer {
   }
 
   rowHeaderWidth(rowCount: number): number {
-    return (
-      Math.ceil(this._measure(rowCount.toLocaleString('en-US').replace(/\d/g, '0'), '11px')) + 2 * PADDING + 2
-    );
+    return Math.ceil(this._measure(countText(rowCount).replace(/\d/g, '0'), '11px')) + 2 * PADDING + 2;
   }
 
   paint(gc: GraphicsContext, cell: CellRenderer.CellConfig): void {

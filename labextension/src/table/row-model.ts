@@ -1,4 +1,5 @@
 import { type CellGroup, DataModel } from '@lumino/datagrid';
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import type { TableColumn, TableWindow } from '../../../kernel/src/protocol/table.ts';
 
 /** A cell that the kernel has not sent. */
@@ -62,7 +63,7 @@ export class RowModel extends DataModel {
 
   data(region: DataModel.CellRegion, row: number, column: number): string | null | typeof UNFETCHED {
     if (region === 'body') return this._rows.get(row)?.[column];
-    if (region === 'row-header') return (row + 1).toLocaleString('en-US');
+    if (region === 'row-header') return countText(row + 1);
     const path = region === 'column-header' ? (this.columns[column]?.path ?? []) : [];
     return (row === this.depth - 1 ? path.at(-1) : path.slice(0, -1)[row]) ?? '';
   }

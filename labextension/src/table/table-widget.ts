@@ -1,4 +1,5 @@
 import { Panel } from '@lumino/widgets';
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import { quoteName } from '../../../kernel/src/syntax/index.ts';
 import {
   columnName,
@@ -221,7 +222,7 @@ export class TableWidget extends OutputWidget<TablePayload> {
     const selection = ++this._selections;
     if (!range || !this.link.live) return this._toolbar.say('');
     if (range.count * range.columns > 1)
-      return this._toolbar.say(`${range.count.toLocaleString('en-US')} × ${range.columns} selected`);
+      return this._toolbar.say(`${countText(range.count)} × ${range.columns} selected`);
     const text = await this._ask<string | null>('cell', range).catch(messageOf);
     if (selection === this._selections) this._toolbar.say(text === '' ? 'empty text' : (text ?? 'null'));
   }
@@ -230,7 +231,7 @@ export class TableWidget extends OutputWidget<TablePayload> {
     if (!this.link.live) throw new Error('Run the cell first: the stored rows are rounded for display.');
     const header = range.count > 1 && range.count === this._grid.model.rowCount('body');
     await copyText(await this._ask<string>('text', { ...range, header }));
-    this._toolbar.say(`Copied ${range.count.toLocaleString('en-US')} × ${range.columns}`);
+    this._toolbar.say(`Copied ${countText(range.count)} × ${range.columns}`);
   }
 
   private async _download(): Promise<void> {

@@ -1,4 +1,4 @@
-import { counted } from '../../../kernel/src/protocol/counts.ts';
+import { counted, countText } from '../../../kernel/src/protocol/counts.ts';
 import type { TableQuery } from '../../../kernel/src/protocol/table.ts';
 import { button, element, setAttributes } from '../core/dom.ts';
 
@@ -82,7 +82,7 @@ export class Toolbar {
   }
 
   update({ rows, totalRows, columns, query, live, hasMap }: ToolbarState): void {
-    const part = rows === totalRows ? '' : `${rows.toLocaleString('en-US')} of `;
+    const part = rows === totalRows ? '' : `${countText(rows)} of `;
     this._size.textContent = `${part}${counted(totalRows, 'row')} × ${counted(columns, 'column')}`;
     if (this._typing === undefined) this._search.value = query.search;
     for (const node of this._forQuery)

@@ -1,5 +1,5 @@
 import { type Table, tableRows } from '../../columns/column.ts';
-import type { TableColumn, TableContent } from '../../protocol/controls.ts';
+import type { DataColumn, TableContent } from '../../protocol/controls.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
 import {
@@ -63,7 +63,7 @@ function declaredNames(call: Call): readonly string[] | undefined {
 
 /** Rows cut or padded to the columns, and checked. Values that find no room are reported to `warn`. */
 export function fitRows(
-  columns: readonly TableColumn[],
+  columns: readonly DataColumn[],
   given: readonly (readonly string[])[],
   fixedRows: number | null,
   warn: (message: string) => void,
@@ -157,7 +157,7 @@ export function argumentContent(call: Call, fixedRows: number | null): TableCont
 /** Checks the shape of what a widget sent. */
 export function sentContent(input: unknown): TableContent {
   const { columns, rows } = (input ?? {}) as Partial<Record<keyof TableContent, unknown>>;
-  const isColumn = (column: Partial<TableColumn> | null): boolean =>
+  const isColumn = (column: Partial<DataColumn> | null): boolean =>
     typeof column?.name === 'string' && column.name !== '';
   const isRow = (cells: unknown): boolean =>
     Array.isArray(cells) && cells.every((cell) => typeof cell === 'string');
@@ -168,7 +168,7 @@ export function sentContent(input: unknown): TableContent {
     Array.isArray(rows) &&
     rows.every(isRow)
   ) {
-    const named = (columns as TableColumn[]).map(({ name, isText }) => ({ name, isText: Boolean(isText) }));
+    const named = (columns as DataColumn[]).map(({ name, isText }) => ({ name, isText: Boolean(isText) }));
     if (new Set(named.map(({ name }) => name)).size === named.length)
       return { columns: named, rows: rows as string[][] };
   }

@@ -3,31 +3,27 @@ import { didYouMean } from '../../protocol/suggest.ts';
 import { membersOf, relationExpr, struct, unwrapped, viewExpr } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { check } from '../../types/check.ts';
-import { type FunctionDeclaration, type Parameter, parameters } from '../../types/declaration.ts';
+import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import { type Expr, isConstant } from '../../types/expr.ts';
 import { asRelation, relationOf } from '../../types/relation.ts';
 import { geometryPath, listOf, TEXT, typeText } from '../../types/types.ts';
-import { boundedArgument, PLOTS_CATEGORY } from '../label.ts';
+import { boundedArgument, legendName, option, optionalText, PLOTS_CATEGORY } from '../arguments.ts';
+import { hexColour } from '../colours.ts';
 import { attributeNamed, rowArgument } from '../plot/channels.ts';
 import { isPlain, plainAttributes, sampleFields } from './attributes.ts';
 import type { LayerStyle } from './colouring.ts';
 import { geometryRelation } from './geometry-relation.ts';
 import type { LayerSpec } from './layer.ts';
-import { hexColour, type RampName, RAMPS } from './palettes.ts';
+import { type RampName, RAMPS } from './palettes.ts';
 import { DEFAULT_MAP_HEIGHT, MapView } from './view.ts';
 
-const LONGEST_NAME = 40;
 const MOST_COLOURS = 32;
-
-function written({ source, from, to }: Span): string {
-  return source.text.slice(from, to).replace(/\s+/g, ' ');
-}
 
 /** A name as it is, and for anything longer the file or the name that it starts from. */
 function nameFrom(text: string): string {
   const found =
     /'(?:[^']*[/\\])?([^'/\\]+)'/.exec(text)?.[1] ?? /\(\s*([\p{L}_][\p{L}\p{N}_.]*)\s*[,)]/u.exec(text)?.[1];
-  return (found ?? text).slice(0, LONGEST_NAME);
+  return found ?? text;
 }
 
 function layersOf(given: Expr, name: string, span: Span): LayerSpec[] {
@@ -64,7 +60,7 @@ function givenLayers(call: Call): LayerSpec[] {
       : undefined;
   const first = items ?? [{ span: call.spanOf('layers'), value: call.arg('layers') }];
   const more = call.rest('more').map((value, index) => ({ span: call.spanOf('more', index), value }));
-  return [...first, ...more].flatMap(({ value, span }) => layersOf(value, nameFrom(written(span)), span));
+  return [...first, ...more].flatMap(({ value, span }) => layersOf(value, legendName(span, nameFrom), span));
 }
 
 /** `colour` is an attribute's name, an expression on the rows, or one colour for all. */
@@ -73,7 +69,7 @@ function colourOf(call: Call, { source }: LayerSpec): Pick<LayerSpec, 'by'> & { 
   const value = row ? rowArgument(call, 'colour', row) : call.arg('colour', TEXT);
   if (value.type.kind !== 'text' || !isConstant(value)) {
     if (!isPlain(value.type)) throw call.mismatch('colour', 'a number, text or a boolean');
-    return { by: { name: written(call.spanOf('colour')).slice(0, LONGEST_NAME), value } };
+    return { by: { name: legendName(call.spanOf('colour')), value } };
   }
   const text = call.evaluate<string | null>(value, 'colour') ?? '';
   const names = (row ? plainAttributes(row) : sampleFields((source.type as { item: Expr['type'] }).item)).map(
@@ -132,7 +128,7 @@ function checkMap(call: Call): Expr {
   const given = givenLayers(call);
   if (given.length === 0) throw call.error('A map needs a layer to draw.', 'layers');
   const layers = given.with(-1, restyled(call, given[given.length - 1]));
-  const title = call.has('title') ? call.text('title') : undefined;
+  const title = optionalText(call, 'title');
   const height = boundedArgument(call, 'height', DEFAULT_MAP_HEIGHT, 120, 2000);
   const settings = layers.map(({ name, by, style }) => [name, by?.name, style]);
   // As relations, the colours tell the session which controls they depend on.
@@ -141,10 +137,6 @@ function checkMap(call: Call): Expr {
     return [source, relationExpr(relationOf(asRelation(source).rows, struct([['colour', by.value]])))];
   });
   return viewExpr('map', new MapView({ layers, title, height }), inputs, [settings, title, height]);
-}
-
-function option(name: string, type: string, help: string, aliases?: string[]): Parameter {
-  return { name, type, help, aliases, optional: true };
 }
 
 export const MAP_VIEW: FunctionDeclaration = {
@@ -157,9 +149,12 @@ export const MAP_VIEW: FunctionDeclaration = {
       help: 'The bottom layer, or a list or struct of layers.',
     },
     { name: 'more', type: 'layer', rest: true, optional: true, help: 'Layers above it.' },
-    option('colour', 'text or expression', "An attribute's name, an expression on the rows, or a colour.", [
+    option(
+      'colour',
+      'text or expression',
+      "An attribute's name, an expression on the rows, or a colour.",
       'color',
-    ]),
+    ),
     option('palette', 'text or list(text)', `${Object.keys(RAMPS).join(', ')}, or a list of colours.`),
     option('min', 'number', 'The value at the low end of the colours.'),
     option('max', 'number', 'The value at the high end of the colours.'),

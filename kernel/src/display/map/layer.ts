@@ -1,3 +1,4 @@
+import { clipped } from '../../protocol/clipping.ts';
 import type { Box, Finding, InspectRequest, MapLayer, MapWindow } from '../../protocol/map.ts';
 import type { Expr } from '../../types/expr.ts';
 import { isNumeric, type Type } from '../../types/types.ts';
@@ -70,12 +71,9 @@ export function briefText(type: Type, value: Value): string {
   if (isNumeric(type)) {
     const size = Math.abs(Number(value));
     if (type.kind === 'integer') return valueText(type, value);
-    return size >= 1e4 && size < 1e15
-      ? countText(Math.round(value as number))
-      : fittedNumber(value as number, 7);
+    return size >= 1e4 && size < 1e15 ? countText(value as number) : fittedNumber(value as number, 7);
   }
-  const text = valueText(type, value);
-  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE).toWellFormed()}…` : text;
+  return clipped(valueText(type, value), LONGEST_VALUE);
 }
 
 export function layerTitle(name: string, detail: string | undefined): string {

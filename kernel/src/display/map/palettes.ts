@@ -1,6 +1,6 @@
-import NAMED_COLOURS from 'color-name';
 import { Shade } from '../../protocol/map.ts';
 import { COLOUR_SCALE } from '../../protocol/plot.ts';
+import { channelsOf, rampColour } from '../colours.ts';
 
 /** All but viridis follow Cynthia Brewer's ColorBrewer schemes, less their palest end, which a white page would hide. */
 export const RAMPS = {
@@ -16,21 +16,6 @@ export type RampName = keyof typeof RAMPS;
 
 export const MISSING_COLOUR = '#a3a9b1';
 
-/** A colour's name, or its three or six hexadecimal digits, as `#rrggbb`. */
-export function hexColour(text: string): string | undefined {
-  const colour = text.trim().toLowerCase();
-  if (Object.hasOwn(NAMED_COLOURS, colour)) {
-    const channels = NAMED_COLOURS[colour as keyof typeof NAMED_COLOURS];
-    return `#${channels.map((channel) => channel.toString(16).padStart(2, '0')).join('')}`;
-  }
-  if (/^#[\da-f]{3}$/.test(colour)) return colour.replace(/\w/g, '$&$&');
-  return /^#[\da-f]{6}$/.test(colour) ? colour : undefined;
-}
-
-function channelsOf(hex: string): number[] {
-  return [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-}
-
 /** One shade for each colour, from the first. */
 export function listPalette(colours: readonly string[]): Uint8Array {
   const palette = new Uint8Array((Shade.last + 1) * 4);
@@ -41,15 +26,6 @@ export function listPalette(colours: readonly string[]): Uint8Array {
 }
 
 export function rampPalette(stops: readonly string[]): Uint8Array {
-  const palette = listPalette([]);
-  const colours = stops.map(channelsOf);
-  for (let shade: number = Shade.first; shade <= Shade.last; shade++) {
-    const along = ((shade - Shade.first) / (Shade.last - Shade.first)) * (colours.length - 1);
-    const [below, above] = [colours[Math.floor(along)], colours[Math.ceil(along)]];
-    palette.set(
-      [...below.map((channel, i) => Math.round(channel + (above[i] - channel) * (along % 1))), 255],
-      shade * 4,
-    );
-  }
-  return palette;
+  const steps = Shade.last - Shade.first;
+  return listPalette(Array.from({ length: steps + 1 }, (_, step) => rampColour(stops, step / steps)));
 }

@@ -12,7 +12,7 @@ import {
   type ShapesLayer,
 } from '../../protocol/map.ts';
 
-export interface Picture {
+export interface MapPicture {
   readonly png: Uint8Array;
   readonly box: Box;
   readonly width: number;
@@ -151,7 +151,7 @@ function paint(layers: readonly MapLayer[], box: Box, width: number, height: num
 }
 
 /** The whole map as a PNG with a clear background. The layers must hold their geometry. */
-export function pictureOf(layers: readonly MapLayer[], bounds: Box, shrink = 1): Picture {
+export function pictureOf(layers: readonly MapLayer[], bounds: Box, shrink = 1): MapPicture {
   const { x, y, pixel } = fitting(bounds, MOST_WIDTH * shrink, MOST_HEIGHT * shrink);
   const side = (length: number, most: number): number =>
     Math.ceil(Math.min(most * shrink, length / pixel + 64 * shrink));

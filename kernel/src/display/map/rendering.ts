@@ -1,6 +1,6 @@
 import type { MapPayload } from '../../protocol/map.ts';
 import type { Rendering, RenderContext } from '../view.ts';
-import { type Picture, pictureOf } from './picture.ts';
+import { type MapPicture, pictureOf } from './picture.ts';
 import { type MapSpec, type MapState, Scene } from './scene.ts';
 import { mapSvg } from './svg.ts';
 
@@ -17,8 +17,8 @@ export async function renderMap(
     `Map${title ? `: ${title}` : ''}`,
     ...scene.layers.map((layer) => `  ${layer.summary}`),
   ].join('\n');
-  let drawn: Picture | undefined;
-  const picture = (): Picture | undefined =>
+  let drawn: MapPicture | undefined;
+  const picture = (): MapPicture | undefined =>
     (drawn ??= bounds && pictureOf(scene.frame(undefined, () => true).layers, bounds));
   return {
     payload,

@@ -8,13 +8,13 @@ import {
   type MapWindow,
   Shade,
 } from '../../protocol/map.ts';
-import { member, struct } from '../../types/build.ts';
-import type { Expr } from '../../types/expr.ts';
+import { member } from '../../types/build.ts';
 import { digest } from '../../types/hash.ts';
-import { asRelation, type Relation, relationOf } from '../../types/relation.ts';
+import { asRelation, type Relation } from '../../types/relation.ts';
 import { geometryPath, isNumeric } from '../../types/types.ts';
 import type { Shapes } from '../../types/values.ts';
-import { countText } from '../../protocol/counts.ts';
+import { counted, countText } from '../../protocol/counts.ts';
+import { projected } from '../plot/channels.ts';
 import { readCategories, readNumbers } from '../plot/columns.ts';
 import { type Bins, binShapes, commonestOf, countsOf, meansOf } from './aggregate.ts';
 import { plainAttributes } from './attributes.ts';
@@ -32,18 +32,13 @@ import { PlacedShapes, shapesOfTable, whereaboutsOf } from './placed-shapes.ts';
 import { overlapOf, type Whereabouts } from './plane.ts';
 
 /** With more shapes than this in view, they are gathered into cells. */
-export const MOST_SHAPES = 250_000;
+const MOST_SHAPES = 250_000;
 /** With more points than this in view, outlines are thinned to what a screen can show. */
 const MOST_POINTS = 2_000_000;
 const CELL_PIXELS = 3;
 const OVERVIEW_PIXELS = 720;
 const MOST_TOOLTIP_VALUES = 16;
 const REACH_PIXELS = 5;
-
-function columnsOf(relation: Relation, values: readonly Expr[]): Relation {
-  const row = struct(values.map((value, index) => [String(index), value]));
-  return relationOf(relation.rows, row, relation.steps, relation.lineage);
-}
 
 function measureOf(table: Table): Measure {
   if (isNumeric(table.type.members[0].type)) return { values: readNumbers(table, 0) };
@@ -81,7 +76,7 @@ class ShapesLayer implements PlacedLayer {
     this.bounds = placed.bounds;
     this.summary = layerTitle(
       spec.name,
-      `${countText(placed.count)} ${placed.count === 1 ? 'shape' : 'shapes'}${spec.by ? `, coloured by ${spec.by.name}` : ''}`,
+      `${counted(placed.count, 'shape')}${spec.by ? `, coloured by ${spec.by.name}` : ''}`,
     );
     this.colouring = measure
       ? colouringOf(measure, spec.style, RAMPS.heat)
@@ -137,12 +132,7 @@ class ShapesLayer implements PlacedLayer {
     const by = spec.by?.value && { name: spec.by.name, value: spec.by.value };
     const others = plainAttributes(relation.row).filter(({ name }) => name !== by?.name);
     const shown = (by ? [by, ...others] : others).slice(0, MOST_TOOLTIP_VALUES);
-    this.attributes ??= await engine.collect(
-      columnsOf(
-        relation,
-        shown.map(({ value }) => value),
-      ),
-    );
+    this.attributes ??= await engine.collect(projected(relation, shown));
     return { shown, table: this.attributes };
   }
 
@@ -195,10 +185,15 @@ export async function loadShapes(
   plainColour: string,
 ): Promise<LoadedLayer> {
   const relation = asRelation(spec.source);
-  const geometry = columnsOf(relation, [
-    (geometryPath(relation.row.type) ?? []).reduce((value, index) => member(value, index), relation.row),
+  const geometry = projected(relation, [
+    {
+      value: (geometryPath(relation.row.type) ?? []).reduce(
+        (value, index) => member(value, index),
+        relation.row,
+      ),
+    },
   ]);
-  const by = spec.by?.value && columnsOf(relation, [spec.by.value]);
+  const by = spec.by?.value && projected(relation, [{ value: spec.by.value }]);
   const withWhereabouts = (shapes: Shapes): Whereabouts & { shapes: Shapes } => ({
     shapes,
     ...whereaboutsOf(shapes),

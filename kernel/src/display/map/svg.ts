@@ -1,9 +1,8 @@
 import { toBase64 } from '../../protocol/binary.ts';
-import type { Legend } from '../../protocol/map.ts';
+import { isOneColour, type Legend } from '../../protocol/map.ts';
 import { shortened } from '../../protocol/plot.ts';
-import { escapeMarkup } from '../markup.ts';
-import { tag } from '../plot/svg-marks.ts';
-import type { Picture } from './picture.ts';
+import { type Attributes, svgDocument, tag, textTag } from '../svg.ts';
+import type { MapPicture } from './picture.ts';
 
 const MAP_WIDTH = 600;
 const MAP_HEIGHT = 400;
@@ -11,15 +10,16 @@ const LEGEND_WIDTH = 170;
 const GAP = 12;
 const LINE = 17;
 
-function text(content: string, x: number, y: number, attributes: Parameters<typeof tag>[1] = {}): string {
-  return tag('text', { x, y, ...attributes }, escapeMarkup(content));
+function text(content: string, x: number, y: number, attributes: Attributes = {}): string {
+  return textTag(content, { x, y, ...attributes });
 }
 
 function legendMarks(legends: readonly Legend[], top: number): { marks: string[]; bottom: number } {
   const marks: string[] = [];
   let y = top;
-  for (const { title, ramp, ticks, swatches, note } of legends.toReversed()) {
-    const isPlain = !ramp && swatches.length === 1 && swatches[0].text === '';
+  for (const legend of legends.toReversed()) {
+    const { title, ramp, ticks, swatches, note } = legend;
+    const isPlain = isOneColour(legend);
     if (!isPlain) marks.push(text(shortened(title), 0, (y += LINE) - 5, { 'font-weight': 'bold' }));
     if (ramp) {
       // Pages hold many pictures in one document, so an id must follow from what it names.
@@ -52,7 +52,7 @@ function legendMarks(legends: readonly Legend[], top: number): { marks: string[]
 
 /** The picture with its legend, for clients without the plugins. */
 export function mapSvg(
-  picture: Picture,
+  picture: MapPicture,
   legends: readonly Legend[],
   title: string | undefined,
   description: string,
@@ -64,24 +64,11 @@ export function mapSvg(
   const width = size.width + LEGEND_WIDTH + 2 * GAP;
   const height = Math.max(top + size.height, bottom);
   const content = [
-    tag('title', {}, escapeMarkup(description)),
-    tag('rect', { width, height, fill: '#ffffff' }),
     title ? text(title, 4, 18, { 'font-size': 14, 'font-weight': 'bold' }) : '',
     tag('rect', { y: top, ...size, fill: '#f4f5f7' }),
     tag('image', { y: top, ...size, href: `data:image/png;base64,${toBase64(picture.png)}` }),
     tag('g', { transform: `translate(${size.width + GAP})` }, marks.join('')),
   ];
   const style = { 'font-family': 'sans-serif', 'font-size': 12, fill: '#24292f' };
-  return tag(
-    'svg',
-    {
-      xmlns: 'http://www.w3.org/2000/svg',
-      width,
-      height,
-      viewBox: `0 0 ${width} ${height}`,
-      role: 'img',
-      ...style,
-    },
-    content.join(''),
-  );
+  return svgDocument({ width, height }, description, style, content);
 }

@@ -1,7 +1,9 @@
+import { textOf } from '../../protocol/errors.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
-import { member, membersOf, unwrapped } from '../../types/build.ts';
+import { member, membersOf, struct, unwrapped } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { type Expr, isConstant } from '../../types/expr.ts';
+import { type Relation, relationOf } from '../../types/relation.ts';
 import { memberIndex, type StructType, TEXT } from '../../types/types.ts';
 
 /** What an axis or the colour shows: an expression on a relation's rows. */
@@ -29,6 +31,12 @@ export function attributeNamed(row: Expr, name: string): Channel | undefined {
   return found && { ...found, name };
 }
 
+/** The same rows with only these values, as members named by their positions. */
+export function projected(relation: Relation, channels: readonly Pick<Channel, 'value'>[]): Relation {
+  const row = struct(channels.map(({ value }, index) => [String(index), value]));
+  return relationOf(relation.rows, row, relation.steps, relation.lineage);
+}
+
 /** An argument of `plot`, checked as if in a `select` of the rows. */
 export function rowArgument(call: Call, parameter: string, row: Expr): Expr {
   const inRow = call.within({ ...call.scope, row });
@@ -40,7 +48,7 @@ export function rowArgument(call: Call, parameter: string, row: Expr): Expr {
 export function channelsArgument(call: Call, parameter: string, row: Expr): Channel[] {
   if (!call.has(parameter)) return [];
   const syntax = call.syntax(parameter);
-  const written = (span = call.spanOf(parameter)): string => span.source.text.slice(span.from, span.to);
+  const written = (span = call.spanOf(parameter)): string => textOf(span);
   const named = (name: string): Channel => {
     const found = attributeNamed(row, name);
     if (found) return found;

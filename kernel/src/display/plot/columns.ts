@@ -25,6 +25,12 @@ export function readNumbers(table: Table, member: number): Float64Array {
   });
 }
 
+export function picked(values: Float64Array, rows: ArrayLike<number>): Float64Array {
+  const result = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) result[i] = values[rows[i]];
+  return result;
+}
+
 export interface Coded {
   /** For each row, an index of `names`. */
   readonly codes: Float64Array;

@@ -2,12 +2,20 @@ import { LaharError, type Span } from '../../protocol/errors.ts';
 import { DASHES } from '../../protocol/plot.ts';
 import { list, membersOf, unwrapped } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
-import { type FunctionDeclaration, type Parameter, parameters } from '../../types/declaration.ts';
+import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import { type Expr, hasTrait, isConstant, Trait } from '../../types/expr.ts';
 import { asRelation } from '../../types/relation.ts';
 import { FLOATING, isNumeric, type Type, typeText } from '../../types/types.ts';
+import {
+  boundedArgument,
+  legendName,
+  option,
+  optionalFlag,
+  optionalText,
+  PLOTS_CATEGORY,
+} from '../arguments.ts';
 import { colourArgument } from '../colours.ts';
-import { boundedArgument, LabelView, PLOTS_CATEGORY } from '../label.ts';
+import { LabelView } from '../label.ts';
 import { asPoint, functionLayers, ruleLayer } from './function-layers.ts';
 import type { Layer, LayerStyle } from './layer.ts';
 import { listLayer } from './list-layer.ts';
@@ -21,15 +29,13 @@ interface Item {
   readonly span: Span;
 }
 
-const LONGEST_NAME = 40;
 const FOR_RELATIONS = ['x', 'y', 'z', 'stacked'];
 
-function nameOf({ source, from, to }: Span): string {
-  const written = source.text.slice(from, to).replace(/\s+/g, ' ');
-  return written
-    .replace(/^\(?[\p{L}_][\p{L}\p{N}_]*\)? ?-> ?/u, '')
-    .replace(/^\[.*/, '')
-    .slice(0, LONGEST_NAME);
+/** A lambda is called by its body, and a written list by nothing. */
+function nameOf(span: Span): string {
+  return legendName(span, (text) =>
+    text.replace(/^\(?[\p{L}_][\p{L}\p{N}_]*\)? ?-> ?/u, '').replace(/^\[.*/, ''),
+  );
 }
 
 /** A struct or a written list holds several things to draw, unless it is one point or a list of numbers. */
@@ -59,14 +65,6 @@ function limit(call: Call, parameter: string, log: boolean | undefined): number 
   if (log && value <= 0)
     throw call.error(`'${parameter}' must be above 0 on a log axis, but it is ${value}.`, parameter);
   return value;
-}
-
-function optionalText(call: Call, parameter: string): string | undefined {
-  return call.has(parameter) ? call.text(parameter) : undefined;
-}
-
-function optionalFlag(call: Call, parameter: string): boolean | undefined {
-  return call.has(parameter) ? call.flag(parameter, false) : undefined;
 }
 
 /** The call's own settings, and where it has none those of the first plot inside it that has. */
@@ -175,14 +173,6 @@ function check(call: Call): Expr {
   checkAxes(call, spec);
   return plotExpr(spec);
 }
-
-const option = (name: string, type: string, help: string, ...aliases: string[]): Parameter => ({
-  name,
-  aliases,
-  type,
-  help,
-  optional: true,
-});
 
 export const PLOT: FunctionDeclaration = {
   name: 'plot',

@@ -1,7 +1,7 @@
 import { countText } from '../../protocol/counts.ts';
 import type { Table } from '../../columns/column.ts';
 import { isNumeric } from '../../types/types.ts';
-import { type Coded, heaviest, readCategories, readNumbers } from './columns.ts';
+import { type Coded, heaviest, picked, readCategories, readNumbers } from './columns.ts';
 import type { AxisName, LayerStyle, Stage } from './layer.ts';
 
 /** The rows that share a name and a colour. A category is its place on its axis, and NaN is no value. */
@@ -66,12 +66,6 @@ function rowsByCategory(coded: Coded, numeric: boolean): { name: string; rows: I
   return groups;
 }
 
-function taken(values: Float64Array, rows: Int32Array): Float64Array {
-  const result = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) result[i] = values[rows[i]];
-  return result;
-}
-
 export function readGroups(table: Table, roles: Roles, style: LayerStyle, stage: Stage): Group[] {
   const [along, across] = roles.horizontal ? (['y', 'x'] as const) : (['x', 'y'] as const);
   const ys = roles.ys.map((_, index) => readAxis(table, index + 1, across, stage));
@@ -93,8 +87,8 @@ export function readGroups(table: Table, roles: Roles, style: LayerStyle, stage:
       ...style,
       name: ys.length > 1 ? `${name}: ${group.name}` : name,
       colour: stage.nextColour(),
-      x: taken(x, rows),
-      y: group.y && taken(group.y, rows),
+      x: picked(x, rows),
+      y: group.y && picked(group.y, rows),
     })),
   );
 }

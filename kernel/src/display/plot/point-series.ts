@@ -1,5 +1,6 @@
 import { countText } from '../../protocol/counts.ts';
 import type { LineTrace, ScatterTrace } from '../../protocol/plot.ts';
+import { picked } from './columns.ts';
 import type { Group } from './groups.ts';
 import type { Series, Stage } from './layer.ts';
 import type { Wish } from './ranges.ts';
@@ -11,10 +12,6 @@ export type PointGroup = Group & { readonly y: Float64Array };
 /** What one layer may send, however many groups share it. SVG stays quick with so many, and needs no WebGL. */
 const MAX_MARKERS = 5000;
 const MAX_VERTICES = 16_000;
-
-function picked(values: Float64Array, rows: ArrayLike<number>): Float64Array {
-  return Float64Array.from(rows, (row) => values[row]);
-}
 
 /** The extent of y over the rows whose x is in view. */
 function yWish(groups: readonly PointGroup[], x: Scale, log: boolean): Wish {

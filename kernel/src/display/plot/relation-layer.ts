@@ -1,14 +1,15 @@
 import { tableRows } from '../../columns/column.ts';
 import { knotsOfValue } from '../../curves/landmarks.ts';
 import { valueText } from '../../library/value-text.ts';
-import { relationExpr, struct } from '../../types/build.ts';
+import { relationExpr } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { type Expr, isConstant } from '../../types/expr.ts';
 import { applyFunction, instantiate } from '../../types/functions.ts';
 import type { FunctionValue } from '../../types/operation.ts';
-import { type Relation, relationOf } from '../../types/relation.ts';
+import type { Relation } from '../../types/relation.ts';
 import { FLOATING, INTEGER, isNumeric, type Type, typeText } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
+import { optionalFlag } from '../arguments.ts';
 import { asColour } from '../colours.ts';
 import { barSeries } from './bar-series.ts';
 import {
@@ -16,6 +17,7 @@ import {
   attributeNamed,
   type Channel,
   channelsArgument,
+  projected,
   rowArgument,
 } from './channels.ts';
 import { graphSeries } from './function-series.ts';
@@ -46,11 +48,6 @@ export function binsArgument(call: Call): number | undefined {
   const bins = call.has('bins') ? Number(call.constant('bins', INTEGER)) : undefined;
   if (bins === undefined || (bins >= 1 && bins <= MAX_BINS)) return bins;
   throw call.error(`'bins' of plot() must be from 1 to ${MAX_BINS}, but it is ${bins}.`, 'bins');
-}
-
-function projected(relation: Relation, channels: readonly Channel[]): Relation {
-  const row = struct(channels.map(({ value }, index) => [String(index), value]));
-  return relationOf(relation.rows, row, relation.steps, relation.lineage);
 }
 
 function oneChannel(call: Call, parameter: string, row: Expr): Channel | undefined {
@@ -190,7 +187,7 @@ export function relationLayer(call: Call, relation: Relation, given: LayerStyle)
     binned: kind === 'histogram' || (bins !== undefined && isNumber(x)),
     onCategories: isCategory(x),
     bins,
-    stacked: call.has('stacked') ? call.flag('stacked', false) : undefined,
+    stacked: optionalFlag(call, 'stacked'),
   };
   const last = z ?? by;
   const roles: Roles = { ys: ys.map(({ name }) => name), last: z ? 'z' : by && 'group', horizontal };

@@ -7,10 +7,9 @@ import {
   type ScatterTrace,
   type Trace,
 } from '../../protocol/plot.ts';
-import { escapeMarkup } from '../markup.ts';
+import { rampColour } from '../colours.ts';
+import { type Attributes, rounded, tag } from '../svg.ts';
 import { Scale } from './scale.ts';
-
-type Attributes = Readonly<Record<string, string | number | undefined>>;
 
 /** From values to the picture's pixels. */
 export interface Projection {
@@ -22,39 +21,10 @@ export interface Projection {
 const SHADES = 32;
 const MAX_CELLS_ACROSS = 60;
 
-function rounded(value: number): number {
-  return Math.round(value * 10) / 10;
-}
-
-/** An element. `content` is markup. */
-export function tag(name: string, attributes: Attributes, content?: string): string {
-  const written = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined
-      ? []
-      : ` ${key}="${typeof value === 'number' ? rounded(value) : escapeMarkup(value)}"`,
-  );
-  return content === undefined
-    ? `<${name}${written.join('')}/>`
-    : `<${name}${written.join('')}>${content}</${name}>`;
-}
-
-/** The colour at a fraction of the scale. */
-export function scaleColour(fraction: number): string {
-  const place = Math.max(0, Math.min(1, fraction)) * (COLOUR_SCALE.length - 1);
-  const [from, to] = [Math.floor(place), Math.ceil(place)].map((stop) => COLOUR_SCALE[stop]);
-  const channel = (at: number): string => {
-    const [a, b] = [from, to].map((colour) => parseInt(colour.slice(at, at + 2), 16));
-    return Math.round(a + (b - a) * (place % 1))
-      .toString(16)
-      .padStart(2, '0');
-  };
-  return `#${[1, 3, 5].map(channel).join('')}`;
-}
-
 /** Finds one of a few colours for a value, so that many marks can share a path. */
 function shader(range: Range): (value: number) => string {
   const scale = new Scale(range, false, SHADES);
-  return (value) => scaleColour(Math.round(scale.pixel(value)) / SHADES);
+  return (value) => rampColour(COLOUR_SCALE, Math.round(scale.pixel(value)) / SHADES);
 }
 
 function pathsByPaint(

@@ -9,17 +9,19 @@ import {
 import {
   CATEGORY_SLANT,
   CHARACTER_WIDTH,
+  COLOUR_SCALE,
   describePlot,
   legendEntries,
-  type PlotFrame,
   plotFrame,
+  type PlotFrame,
   type PlotPayload,
   shortened,
 } from '../../protocol/plot.ts';
 import { displayWidth } from '../../protocol/text-width.ts';
-import { escapeMarkup } from '../markup.ts';
+import { rampColour } from '../colours.ts';
+import { svgDocument, tag, textTag } from '../svg.ts';
 import { Scale } from './scale.ts';
-import { type Projection, scaleColour, tag, traceMarks } from './svg-marks.ts';
+import { type Projection, traceMarks } from './svg-marks.ts';
 import { ticksOf } from './ticks.ts';
 
 const WIDTH = 720;
@@ -30,10 +32,6 @@ const GRID = '#e6e8eb';
 const AXIS = '#9aa1a9';
 /** In pixels: far out of view, yet small enough for any renderer. */
 const FAR = 1e5;
-
-function text(content: string, attributes: Parameters<typeof tag>[1]): string {
-  return tag('text', attributes, escapeMarkup(content));
-}
 
 function plottingArea({ x, y, height, equalAxes }: PlotPayload, frame: PlotFrame): Size {
   const room = {
@@ -75,7 +73,7 @@ function axes(
     };
     return [
       x.categories ? '' : rule(`M${left + 0.5} 0V${Math.round(height)}`, tick.value),
-      text(tick.text, place),
+      textTag(tick.text, place),
     ];
   });
   const upward = ticksOf(y, y.categories ? height / 14 : height / 36).flatMap((tick) => {
@@ -83,7 +81,7 @@ function axes(
     const place = { x: -7, y: top + 4, 'text-anchor': 'end' };
     return [
       y.categories ? '' : rule(`M0 ${top + 0.5}H${Math.round(width)}`, tick.value),
-      text(tick.text, place),
+      textTag(tick.text, place),
     ];
   });
   const centred = { 'text-anchor': 'middle', fill: INK };
@@ -91,8 +89,8 @@ function axes(
   return [
     ...across,
     ...upward,
-    x.title ? text(x.title, { x: width / 2, y: height + frame.bottom - 8, ...centred }) : '',
-    y.title ? text(y.title, { transform: upright, ...centred }) : '',
+    x.title ? textTag(x.title, { x: width / 2, y: height + frame.bottom - 8, ...centred }) : '',
+    y.title ? textTag(y.title, { transform: upright, ...centred }) : '',
   ];
 }
 
@@ -103,7 +101,7 @@ function legend(payload: PlotPayload, { legendAtSide }: PlotFrame, area: Size): 
     if (!legendAtSide) left += displayWidth(shortened(name)) * CHARACTER_WIDTH + 34;
     return (
       tag('rect', { x, y: y - 9, width: 10, height: 10, rx: 2, fill: colour }) +
-      text(shortened(name), { x: x + 15, y, fill: INK })
+      textTag(shortened(name), { x: x + 15, y, fill: INK })
     );
   });
 }
@@ -118,17 +116,17 @@ function colourBar({ z }: PlotPayload, { width, height }: Size): string[] {
       y: (height * i) / steps,
       width: 12,
       height: height / steps + 0.5,
-      fill: scaleColour(1 - (i + 0.5) / steps),
+      fill: rampColour(COLOUR_SCALE, 1 - (i + 0.5) / steps),
     }),
   );
   const ticks = ticksOf({ ...z, log: false }, 6).map((tick) =>
-    text(tick.text, { x: width + 29, y: height - scale.pixel(tick.value) + 4 }),
+    textTag(tick.text, { x: width + 29, y: height - scale.pixel(tick.value) + 4 }),
   );
   const upright = `translate(${Math.round(width) + 84} ${Math.round(height / 2)}) rotate(-90)`;
   return [
     ...shades,
     ...ticks,
-    text(z.title ?? '', { transform: upright, 'text-anchor': 'middle', fill: INK }),
+    textTag(z.title ?? '', { transform: upright, 'text-anchor': 'middle', fill: INK }),
   ];
 }
 
@@ -167,7 +165,7 @@ function labelMarks(label: LabelPayload, payload: PlotPayload, area: Size): stri
     right: [width - inset, 'end'],
   }[justify];
   const rows = lines.map((line, i) =>
-    text(line, {
+    textTag(line, {
       x: place.left + Number(along),
       y: place.top + frame + padding.height + size * (1 + i * LABEL_LINE_HEIGHT),
     }),
@@ -184,7 +182,7 @@ function labelMarks(label: LabelPayload, payload: PlotPayload, area: Size): stri
   return box + tag('g', font, rows.join(''));
 }
 
-/** The plot as a picture that needs no script. Its own white ground keeps it legible on a dark page. */
+/** The plot as a picture that needs no script. */
 export function plotSvg(payload: PlotPayload): string {
   const { title, formula, note, traces, labels } = payload;
   const frame = plotFrame(payload, WIDTH);
@@ -204,10 +202,8 @@ export function plotSvg(payload: PlotPayload): string {
     ...colourBar(payload, area),
   ];
   const content = [
-    tag('title', {}, escapeMarkup(describePlot(payload))),
-    tag('rect', { width: WIDTH, height, fill: '#fff' }),
     formula
-      ? text(shortened(formula, 84), {
+      ? textTag(shortened(formula, 84), {
           x: frame.left,
           y: 20,
           'font-family': 'monospace',
@@ -216,25 +212,15 @@ export function plotSvg(payload: PlotPayload): string {
         })
       : '',
     title
-      ? text(title, { x: frame.left, y: above + 23, 'font-size': 15, 'font-weight': 600, fill: INK })
+      ? textTag(title, { x: frame.left, y: above + 23, 'font-size': 15, 'font-weight': 600, fill: INK })
       : '',
     tag(
       'g',
       { transform: `translate(${Math.round(frame.left)} ${Math.round(above + frame.top)})` },
       plot.join(''),
     ),
-    note ? text(note, { x: frame.left, y: height - 6, 'font-size': 11 }) : '',
+    note ? textTag(note, { x: frame.left, y: height - 6, 'font-size': 11 }) : '',
   ];
-  const root = {
-    xmlns: 'http://www.w3.org/2000/svg',
-    width: WIDTH,
-    height,
-    viewBox: `0 0 ${WIDTH} ${height}`,
-    role: 'img',
-  };
-  return tag(
-    'svg',
-    { ...root, 'font-family': 'system-ui, sans-serif', 'font-size': 12, fill: FAINT_INK },
-    content.join(''),
-  );
+  const style = { 'font-family': 'system-ui, sans-serif', 'font-size': 12, fill: FAINT_INK };
+  return svgDocument({ width: WIDTH, height }, describePlot(payload), style, content);
 }

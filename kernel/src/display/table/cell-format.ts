@@ -1,5 +1,7 @@
 import { type Table, valueAt } from '../../columns/column.ts';
 import { valueText } from '../../library/value-text.ts';
+import { clipped } from '../../protocol/clipping.ts';
+import { countText, withSeparators } from '../../protocol/counts.ts';
 import { type Type, typeText } from '../../types/types.ts';
 import type { Geometry, Integer, Value } from '../../types/values.ts';
 import { columnIn, type GridColumn } from './columns.ts';
@@ -12,13 +14,6 @@ const SHOWN_ITEMS = 20;
 const SHAPE_NAMES = ['', 'Point', 'Line', 'Polygon', 'Multipoint', 'Multiline', 'Multipolygon', 'Collection'];
 /** Numbers that are names, which read wrongly with separators. */
 const IDENTIFIER = /(^|[_ ])(f?id|code|year|zip|postcode)$|[a-z]I[dD]$/i;
-
-function grouped(digits: string): string {
-  return digits.replace(
-    /^(-?)(\d+)/,
-    (_, sign: string, whole: string) => sign + whole.replace(/\B(?=(\d{3})+$)/g, ','),
-  );
-}
 
 function sampleOf(table: Table, column: GridColumn): number[] {
   const stride = Math.ceil(table.pages.length / 8);
@@ -48,7 +43,7 @@ function floatingFormat(sample: readonly number[]): (value: number) => string {
     if (!Number.isFinite(value)) return String(value);
     const fixed = value.toFixed(decimals);
     if (Math.abs(value) >= 1e15 || (value !== 0 && Number(fixed) === 0)) return value.toExponential(2);
-    return largest >= 10_000 ? grouped(fixed) : fixed;
+    return largest >= 10_000 ? withSeparators(fixed) : fixed;
   };
 }
 
@@ -57,7 +52,7 @@ function geometryText({ shapes, index }: Geometry): string {
   const [from, to] = [index, index + 1].map((shape) => pointOffsets[ringOffsets[partOffsets[shape]]]);
   const name = SHAPE_NAMES[kinds[index]];
   if (from === to) return `${name}, empty`;
-  if (to - from > 1) return `${name}, ${grouped(String(to - from))} points`;
+  if (to - from > 1) return `${name}, ${countText(to - from)} points`;
   return `${name} (${Number(xy[from * 2].toPrecision(9))} ${Number(xy[from * 2 + 1].toPrecision(9))})`;
 }
 
@@ -66,9 +61,9 @@ function shortText(type: Type, value: Value): string {
   if (['function', 'coverage', 'relation', 'lookup'].includes(type.kind)) return typeText(type);
   const isLong = type.kind === 'list' && (value as Value[]).length > SHOWN_ITEMS;
   const text = isLong
-    ? `${grouped(String((value as Value[]).length))} items: ${valueText(type, (value as Value[]).slice(0, SHOWN_ITEMS)).slice(0, -1)}, …]`
+    ? `${countText((value as Value[]).length)} items: ${valueText(type, (value as Value[]).slice(0, SHOWN_ITEMS)).slice(0, -1)}, …]`
     : valueText(type, value);
-  return text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS).toWellFormed()}…` : text;
+  return clipped(text, MAX_CELL_CHARACTERS);
 }
 
 /** How a column's values read in a cell. Copying and downloading give them in full instead. */
@@ -79,7 +74,7 @@ export function cellFormat(table: Table, column: GridColumn): CellFormat {
   if (type.kind === 'integer') {
     const isAmount =
       !IDENTIFIER.test(header.path.at(-1) ?? '') && sampleOf(table, column).some((size) => size >= 10_000);
-    format = (value) => (isAmount ? grouped(String(value as Integer)) : String(value as Integer));
+    format = (value) => (isAmount ? withSeparators(String(value as Integer)) : String(value as Integer));
   }
   return (value) => (value === null ? null : format(value));
 }

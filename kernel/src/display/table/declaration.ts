@@ -3,7 +3,7 @@ import { viewExpr } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import { FLOATING } from '../../types/types.ts';
-import { PLOTS_CATEGORY } from '../label.ts';
+import { PLOTS_CATEGORY } from '../arguments.ts';
 import { tableView } from './view.ts';
 
 function size(call: Call, parameter: string, least = 1, most = Infinity): number | undefined {

@@ -1,5 +1,6 @@
 import { type Column, type FloatingColumn, rowCount, type Table, valueAt } from '../../columns/column.ts';
-import { countText } from '../../protocol/counts.ts';
+import { clipped } from '../../protocol/clipping.ts';
+import { countText, withSeparators } from '../../protocol/counts.ts';
 import type { ColumnSummary } from '../../protocol/table.ts';
 import { crsOf, type Geometry } from '../../types/values.ts';
 import type { CellFormat } from './cell-format.ts';
@@ -53,9 +54,7 @@ function numberDetails(pieces: readonly Column[], isWhole: boolean, format: Cell
     const bin = value < edges[near] ? near - 1 : value >= edges[near + 1] ? near + 1 : near;
     counts[Math.max(0, Math.min(counts.length - 1, bin))]++;
   });
-  const mean = Number((total / count).toPrecision(6)).toLocaleString('en-US', {
-    maximumSignificantDigits: 6,
-  });
+  const mean = withSeparators(String(Number((total / count).toPrecision(6))));
   return {
     facts: [['least', format(least) ?? ''], ['mean', mean], ['greatest', format(greatest) ?? ''], ...odd],
     bars: counts.map((rows, bin) => ({
@@ -91,7 +90,7 @@ function commonestDetails(pieces: readonly Column[], { header }: GridColumn): De
       header.kind === 'geometry'
         ? []
         : [['distinct', `${isComplete ? '' : 'over '}${countText(counts.size)}`]],
-    bars: commonest.map(([label, count]) => ({ label: label.slice(0, 80), count, filter: filterOf(label) })),
+    bars: commonest.map(([label, count]) => ({ label: clipped(label, 80), count, filter: filterOf(label) })),
     isHistogram: false,
   };
 }

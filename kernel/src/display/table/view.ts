@@ -1,5 +1,7 @@
 import { rowCount, type Table } from '../../columns/column.ts';
 import { valueText } from '../../library/value-text.ts';
+import { clipped } from '../../protocol/clipping.ts';
+import { countText } from '../../protocol/counts.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import {
   NO_QUERY,
@@ -98,7 +100,7 @@ class TableRendering implements Rendering<TablePayload> {
     if (name === 'summary' && column) return summarise(table, column, this.formats[index]);
     if (name === 'cell' && column) {
       const [value = null] = valuesIn(table, [column], first, first + 1)[0] ?? [];
-      return value === null ? null : valueText(column.type, value).slice(0, 2000);
+      return value === null ? null : clipped(valueText(column.type, value), 2000);
     }
     if (name !== 'text') throw new LaharError('usage', `A table cannot answer '${name}'.`);
     const columns = this.columns.slice(index, index + wholeNumber(body.columns, Infinity));
@@ -106,7 +108,7 @@ class TableRendering implements Rendering<TablePayload> {
     if (count * columns.length > MAX_TEXT_CELLS) {
       throw new LaharError(
         'limit',
-        `That is more than ${MAX_TEXT_CELLS.toLocaleString('en-US')} cells. Use Download instead.`,
+        `That is more than ${countText(MAX_TEXT_CELLS)} cells. Use Download instead.`,
       );
     }
     const delimiter = body.delimiter === ',' ? ',' : '\t';

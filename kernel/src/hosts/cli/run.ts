@@ -6,6 +6,7 @@ import type { Save } from '../../pipeline/step.ts';
 import { entrySource } from '../../project/locations.ts';
 import { filesListed, type RunFacts, RunRecorder } from '../../project/manifest/recorder.ts';
 import { type CheckedModel, checkModel, type Model } from '../../project/model.ts';
+import { countText } from '../../protocol/counts.ts';
 import { LaharError, locate, type Source } from '../../protocol/errors.ts';
 import { rowType } from '../../types/relation.ts';
 import type { Context } from './context.ts';
@@ -79,8 +80,7 @@ async function writeOutputs(
       filledText.endsWith('\n') ? filledText : `${filledText}\n`,
     );
     const written = await commit(set);
-    for (const [what, amount] of tallies)
-      terminal.warn({ message: `${amount.toLocaleString('en-US')} ${what}` });
+    for (const [what, amount] of tallies) terminal.warn({ message: `${countText(amount)} ${what}` });
     return written;
   } finally {
     set.abort();

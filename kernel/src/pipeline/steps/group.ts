@@ -1,5 +1,6 @@
 import { summarisesList } from '../../library/aggregates.ts';
 import { LaharError } from '../../protocol/errors.ts';
+import { quoteName } from '../../syntax/index.ts';
 import { leaf, membersOf, rewriter, ROW_ID, struct, TRUE } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { memberName, structOf } from '../../types/check.ts';
@@ -8,7 +9,7 @@ import { type Expr, findAll, hasTrait, isConstant, leavesOf, Trait } from '../..
 import { storable } from '../../types/functions.ts';
 import { rootFrame } from '../../types/scope.ts';
 import { type Entry, warnOfQuotedAttribute } from '../../types/slips.ts';
-import { quoteName, typeText } from '../../types/types.ts';
+import { typeText } from '../../types/types.ts';
 import { isEquatable } from '../../types/value-key.ts';
 import { across } from '../rows.ts';
 import { listedArgument, rowArgument, type StepDeclaration, withRows } from '../step.ts';

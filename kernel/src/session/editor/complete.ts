@@ -1,6 +1,7 @@
 import { isSourceStep, STEPS } from '../../pipeline/steps/index.ts';
 import type { Completion, Completions } from '../../protocol/driver.ts';
-import { type LaharToken, quoteName, quoteText, tokenize } from '../../syntax/index.ts';
+import { quoteName, quoteText, tokenize } from '../../syntax/index.ts';
+import { isLet, isName } from '../../syntax/tokens.ts';
 import { signatureText } from '../../types/declaration.ts';
 import type { Expr } from '../../types/expr.ts';
 import { CONSTANTS } from '../../types/names.ts';
@@ -9,7 +10,7 @@ import { type Type, typeText } from '../../types/types.ts';
 import type { Session } from '../session.ts';
 import { quietly, readAt } from './probe.ts';
 import { signatureOf } from './signatures.ts';
-import { followsArrow, isName, ownerOf, type Site, siteOf } from './site.ts';
+import { followsArrow, ownerOf, type Site, siteOf } from './site.ts';
 
 const WORD_BEFORE = /[\p{ID_Continue}]*$/u;
 const MOST_FILES = 500;
@@ -31,7 +32,6 @@ function steps(areSources: boolean): Completion[] {
 
 /** The names that the cell itself gives, and the parameters of the function that is being written. */
 function ownNames({ text, before }: Site): Completion[] {
-  const isLet = (token?: LaharToken): boolean => token?.kind === 'name' && token.value === 'let';
   const lets = before.filter((token, index) => isName(token) && isLet(before[index - 1]));
   const rest = before.slice(before.findLastIndex(isLet) + 2);
   const head =
@@ -68,7 +68,7 @@ function keywords(session: Session, { before, enclosures }: Site, { environment 
 
 function names(session: Session, site: Site): Completion[] {
   const previous = site.before.at(-1);
-  if (previous?.kind === 'as' || (previous?.kind === 'name' && previous.value === 'let')) return [];
+  if (previous?.kind === 'as' || isLet(previous)) return [];
   const isBetweenSteps = site.enclosures.every(({ isStep }) => isStep);
   if (previous?.kind === '->' && isBetweenSteps && !isLambdaArrow(session, site))
     return [...steps(false), ...stepNamesIn(site.text).map((name) => item(name, 'variable'))];
@@ -129,9 +129,9 @@ function paths(session: Session, typed: string, cursor: number): Completions {
 /** What could be typed at the cursor, the most particular first. */
 export function complete(session: Session, text: string, cursor: number): Completions {
   const head = text.slice(0, cursor);
-  const magic = /^\s*(%%\w*)$/.exec(head)?.[1];
+  const magic = /^\s*(%%?\w*)$/.exec(head)?.[1];
   if (magic) {
-    const types = ['%%project', '%%python'].filter((each) => each.startsWith(magic));
+    const types = ['%%project', '%%python', '%dask'].filter((each) => each.startsWith(magic));
     return {
       from: cursor - magic.length,
       to: cursor,

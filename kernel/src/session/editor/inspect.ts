@@ -1,5 +1,6 @@
 import type { MimeBundle } from '../../protocol/mime.ts';
 import { quoteName, tokenize } from '../../syntax/index.ts';
+import { isName } from '../../syntax/tokens.ts';
 import { signatureText } from '../../types/declaration.ts';
 import type { Expr } from '../../types/expr.ts';
 import { type Type, typeText } from '../../types/types.ts';
@@ -7,7 +8,7 @@ import type { Session } from '../session.ts';
 import { draftCell } from './draft.ts';
 import { quietly, readAt } from './probe.ts';
 import { type Described, signatureOf, signatureOfValue } from './signatures.ts';
-import { type Enclosure, isName, ownerOf, siteOf } from './site.ts';
+import { type Enclosure, ownerOf, siteOf } from './site.ts';
 
 /** Code, or prose in which only backticks have a meaning. */
 type Block = { readonly code: string } | { readonly prose: string };

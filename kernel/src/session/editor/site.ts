@@ -1,8 +1,6 @@
 import { isStep } from '../../pipeline/steps/index.ts';
 import type { LaharToken } from '../../syntax/index.ts';
-import { bracketStep, lexer } from '../../syntax/tokens.ts';
-
-const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
+import { bracketStep, CLOSERS, isName, lexer } from '../../syntax/tokens.ts';
 
 /** A bracket that is open at the cursor. */
 export interface Enclosure {
@@ -27,10 +25,6 @@ export interface Site {
   readonly before: readonly LaharToken[];
   /** Outermost first. */
   readonly enclosures: readonly Enclosure[];
-}
-
-export function isName(token: LaharToken | undefined): boolean {
-  return token?.kind === 'name' || token?.kind === 'quoted-name';
 }
 
 /** Whether a step could follow these tokens: after `->`, or after the `<-` of a join's input. */
@@ -58,7 +52,14 @@ function enclosureAt(tokens: readonly LaharToken[], opener: number): Enclosure {
   const isInChain =
     followsArrow(before) || before.reduce((depth, token) => depth + bracketStep(token), 0) === 0;
   const isStepCall = callee !== undefined && isStep(callee) && isInChain;
-  return { from: name?.from ?? from, to, closer: CLOSERS[kind], callee, isStep: isStepCall, keys };
+  return {
+    from: name?.from ?? from,
+    to,
+    closer: CLOSERS[kind as keyof typeof CLOSERS],
+    callee,
+    isStep: isStepCall,
+    keys,
+  };
 }
 
 export function siteOf(text: string, from: number, to: number): Site {

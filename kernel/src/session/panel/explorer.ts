@@ -2,11 +2,10 @@ import { rowCount } from '../../columns/column.ts';
 import { relationView } from '../../display/table/view.ts';
 import type { Rendering } from '../../display/view.ts';
 import type { Engine } from '../../engine/engine.ts';
-import { LaharError } from '../../protocol/errors.ts';
+import { LaharError, textOf } from '../../protocol/errors.ts';
 import type { StepAddress, StepGraph, StepSummary } from '../../protocol/workbench.ts';
 import { relationExpr, struct } from '../../types/build.ts';
 import { type Relation, relationOf } from '../../types/relation.ts';
-import { textOf } from '../cell-syntax.ts';
 import type { Session } from '../session.ts';
 import { stepsOf, type WiredStep, wiredSteps } from './steps.ts';
 

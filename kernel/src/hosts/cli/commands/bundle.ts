@@ -1,5 +1,6 @@
 import { Zip, ZipDeflate } from 'fflate';
 import { codeCells } from '../../../project/ipynb.ts';
+import { countText } from '../../../protocol/counts.ts';
 import { LaharError } from '../../../protocol/errors.ts';
 import type { WritableFile } from '../../../protocol/host.ts';
 import { directoryOf, fileNameOf, relativePath, withoutExtension } from '../../../protocol/paths.ts';
@@ -96,7 +97,7 @@ export async function bundle(invocation: Invocation, file: string): Promise<void
     terminal.warn({
       message: `The bundled notebook needs --project ${relativePath(opened.directory, opened.project)} to run.`,
     });
-  const rows = [...entries].map(([name, path]) => [sizeOf(path).toLocaleString('en-US'), printable(name)]);
+  const rows = [...entries].map(([name, path]) => [countText(sizeOf(path)), printable(name)]);
   terminal.table(rows, { header: ['bytes', 'file'], columns: [{ align: 'right' }, { overflow: 'wrap' }] });
   terminal.print(files.display(target));
 }

@@ -1,9 +1,9 @@
 import { checkAlone } from '../../../project/parameters.ts';
 import { codeCells, newCell, type Notebook, type NotebookCell } from '../../../project/ipynb.ts';
-import { LaharError, type Source } from '../../../protocol/errors.ts';
+import { LaharError, type Source, textOf } from '../../../protocol/errors.ts';
 import type { ArgumentEdit } from '../../../protocol/messages.ts';
 import { nearestName } from '../../../protocol/suggest.ts';
-import { namesOf, parseParts, textOf } from '../../../session/cell-syntax.ts';
+import { namesOf, parseParts } from '../../../session/cell-syntax.ts';
 import {
   type Expression,
   type LetStatement,
