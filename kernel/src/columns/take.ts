@@ -22,6 +22,12 @@ function takeBytes(values: Uint8Array, rows: Int32Array): Uint8Array {
   return taken;
 }
 
+function takeObjects(values: readonly Value[], rows: Int32Array): Value[] {
+  const taken = new Array<Value>(rows.length);
+  for (let i = 0, end = rows.length; i < end; i++) taken[i] = values[rows[i]];
+  return taken;
+}
+
 /** The given rows, in that order. */
 export function take(column: Column, rows: Int32Array): Column {
   const { length } = rows;
@@ -51,7 +57,7 @@ export function take(column: Column, rows: Int32Array): Column {
     case 'struct':
       return { kind: 'struct', length, valid, members: column.members.map((member) => take(member, rows)) };
     case 'object':
-      return { kind: 'object', length, valid, values: Array.from(rows, (row) => column.values[row]) };
+      return { kind: 'object', length, valid, values: takeObjects(column.values, rows) };
   }
 }
 
@@ -67,6 +73,18 @@ export function takePage(page: Page, rows: Int32Array): Page {
 
 export function slicePage(page: Page, from: number, to: number): Page {
   return from === 0 && to >= page.length ? page : takePage(page, rowRange(from, Math.min(to, page.length)));
+}
+
+/** Rows `from` up to `to` of consecutive pages. */
+export function slicePages(pages: readonly Page[], from: number, to: number): Page[] {
+  const slices: Page[] = [];
+  let start = 0;
+  for (const page of pages) {
+    const [first, end] = [Math.max(0, from - start), Math.min(page.length, to - start)];
+    if (first < end) slices.push(slicePage(page, first, end));
+    start += page.length;
+  }
+  return slices;
 }
 
 export function repeated(type: Type, value: Value, length: number): Column {

@@ -26,6 +26,8 @@ export interface AggregatorSetup<Config> {
 
 export interface Aggregator<Config = undefined> {
   readonly id: string;
+  /** Whether it gives the same, but for rounding, whatever the order of its rows. */
+  readonly orderless?: boolean;
   create(setup: AggregatorSetup<Config>): Accumulator;
 }
 

@@ -19,7 +19,12 @@ export function withRole(leaves: readonly LeafExpr[], kind: LeafExpr['role']['ki
   return leaves.filter((leaf) => leaf.role.kind === kind);
 }
 
-export function innerOf(leaves: readonly LeafExpr[], position = 0): Expr[] {
+/** The place of a file's or a table's attribute. */
+export function memberOf({ role }: LeafExpr): number {
+  return role.kind === 'field' ? role.member : 0;
+}
+
+function innerOf(leaves: readonly LeafExpr[], position = 0): Expr[] {
   return leaves.map((leaf) => leaf.inner[position]);
 }
 

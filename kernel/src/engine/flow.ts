@@ -2,27 +2,32 @@ import type { Page } from '../columns/column.ts';
 import type { ConstantResult } from '../compile/link.ts';
 import { fileNameOf } from '../protocol/paths.ts';
 import type { StepLabel } from '../types/relation.ts';
-import type { Morsel, ScanSource, Sink, Stage } from './spec.ts';
+import type { Origin } from './origin.ts';
+import type { CrossSource, Morsel, MorselInput, ScanSource, Sink, Stage } from './spec.ts';
 import { type Meter, Task, type TaskWork } from './task.ts';
 
 /** Rows in memory: the pages of each morsel. */
 export type Morsels = readonly (readonly Page[])[];
 
-/** Rows on a cluster's workers: where each morsel's are. */
-interface StoredMorsels {
-  readonly stored: readonly unknown[];
+interface FlowSource {
+  readonly inputs: readonly MorselInput[];
+  readonly scan?: ScanSource;
+  readonly cross?: CrossSource;
+  /** Set if the inputs are just these. */
+  readonly morsels?: Morsels;
 }
 
-interface FlowBranch {
-  readonly source: ScanSource | Morsels | StoredMorsels;
+interface FlowBranch extends FlowSource {
   readonly stages: Stage[];
   readonly meters: Meter[];
-  readonly origins: string[];
-  origin: string;
+  readonly origins: Origin[];
+  origin: Origin;
 }
 
-function morselCount({ source }: FlowBranch): number {
-  return 'table' in source ? source.table.partitions : ('stored' in source ? source.stored : source).length;
+function addStage(branch: FlowBranch, stage: Stage, origin = branch.origin): void {
+  branch.origins.push(branch.origin);
+  branch.origin = origin;
+  branch.stages.push(stage);
 }
 
 /** A task being put together: where its rows come from, and the stages that they pass so far. */
@@ -31,14 +36,22 @@ export class Flow {
   readonly dependencies = new Set<Task>();
   private readonly branches: FlowBranch[] = [];
 
-  static scanning(source: ScanSource): Flow {
-    return new Flow().withBranch(source, fileNameOf(source.table.path));
+  static scanning(scan: ScanSource): Flow {
+    const inputs = new Array<MorselInput>(scan.table.partitions).fill({});
+    return Flow.from({ scan, inputs }, { name: fileNameOf(scan.table.path) }, []);
   }
 
-  static over(morsels: Morsels | StoredMorsels, origin: string, makers: Iterable<Task> = []): Flow {
-    const flow = new Flow().withBranch(morsels, origin);
-    for (const task of makers) flow.dependencies.add(task);
-    return flow;
+  static over(morsels: Morsels, origin: Origin, makers: Iterable<Task> = []): Flow {
+    return Flow.from({ morsels, inputs: morsels.map((pages) => ({ pages })) }, origin, makers);
+  }
+
+  static of(
+    inputs: readonly MorselInput[],
+    origin: Origin,
+    makers: Iterable<Task>,
+    cross?: CrossSource,
+  ): Flow {
+    return Flow.from({ inputs, cross }, origin, makers);
   }
 
   /** The rows of each flow in turn. */
@@ -54,18 +67,25 @@ export class Flow {
 
   /** The rows themselves, if they are in memory and no stage has been added. */
   get morsels(): Morsels | undefined {
-    const [{ source, stages }] = this.branches;
-    return this.branches.length === 1 && stages.length === 0 && 'length' in source ? source : undefined;
+    const [{ morsels, stages }] = this.branches;
+    return this.branches.length === 1 && stages.length === 0 ? morsels : undefined;
+  }
+
+  get morselCount(): number {
+    return this.branches.reduce((sum, { inputs }) => sum + inputs.length, 0);
   }
 
   /** `origin` names the rows that come out, if they are no longer those that went in. */
-  add(stage: Stage, origin?: string): void {
+  add(stage: Stage, origin?: Origin): void {
+    for (const branch of this.branches) addStage(branch, stage, origin);
+  }
+
+  /** Appends a column of row ids. */
+  number(): void {
     let firstMorsel = 0;
     for (const branch of this.branches) {
-      branch.origins.push(branch.origin);
-      branch.origin = origin ?? branch.origin;
-      branch.stages.push(stage.kind === 'number' ? { kind: 'number', firstMorsel } : stage);
-      firstMorsel += morselCount(branch);
+      addStage(branch, { kind: 'number', firstMorsel });
+      firstMorsel += branch.inputs.length;
     }
   }
 
@@ -79,18 +99,12 @@ export class Flow {
 
   task(kind: string, sink: Sink, seed: number, consume: TaskWork['consume']): Task {
     const morsels: Morsel[] = [];
-    this.branches.forEach((flowBranch, branch) => {
-      const { source } = flowBranch;
-      for (let partition = 0; partition < morselCount(flowBranch); partition++) {
-        const pages = 'length' in source ? source[partition] : undefined;
-        const stored = 'stored' in source ? source.stored[partition] : undefined;
-        morsels.push({ index: morsels.length, branch, partition, pages, stored });
-      }
-    });
-    const branches = this.branches.map(({ source, stages }) => ({
-      scan: 'table' in source ? source : undefined,
-      stages,
-    }));
+    this.branches.forEach(({ inputs }, branch) =>
+      inputs.forEach((input, partition) =>
+        morsels.push({ ...input, index: morsels.length, branch, partition }),
+      ),
+    );
+    const branches = this.branches.map(({ scan, cross, stages }) => ({ scan, cross, stages }));
     const steps = new Set(this.branches.flatMap(({ meters }) => meters.map((meter) => meter.step)));
     const work = {
       spec: { branches, sink, seed },
@@ -102,8 +116,10 @@ export class Flow {
     return new Task(kind, [...steps], this.dependencies, work);
   }
 
-  private withBranch(source: FlowBranch['source'], origin: string): this {
-    this.branches.push({ source, stages: [], meters: [], origins: [], origin });
-    return this;
+  private static from(source: FlowSource, origin: Origin, makers: Iterable<Task>): Flow {
+    const flow = new Flow();
+    flow.branches.push({ ...source, stages: [], meters: [], origins: [], origin });
+    for (const task of makers) flow.dependencies.add(task);
+    return flow;
   }
 }

@@ -63,6 +63,11 @@ export function buildJoin(page: Page, side: JoinSide, runtime: Runtime): JoinBui
   return { length, table: shareKeyTable(table), ...shared, index };
 }
 
+/** How many right rows a left row meets, on average. What a spatial index will find is not known ahead. */
+export function fanOutOf({ length, table, index }: JoinBuild): number {
+  return index ? 1 : length / Math.max(1, keyCount(table));
+}
+
 /** Pairs of left and right rows, in order. */
 class Pairs {
   left = new Int32Array(EXPANDED_PAGE_ROWS);

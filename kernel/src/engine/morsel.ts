@@ -1,21 +1,23 @@
 import type { Page } from '../columns/column.ts';
 import { compactPage, sharePage } from '../columns/storage.ts';
+import { slicePages } from '../columns/take.ts';
 import { type ConstantResult, linkPage, type PageResult, RowError } from '../compile/link.ts';
 import { Reopen } from '../formats/format.ts';
 import { tableReader } from '../formats/raster-cells.ts';
 import { Signal, toProblem } from '../protocol/errors.ts';
+import { crossedPages } from './crossing.ts';
 import { Grouper } from './group.ts';
 import { type JoinBuild, joinProbe } from './join.ts';
 import { noNotices } from './notices.ts';
 import type { Activity, ThreadRuntime } from './runtime.ts';
-import type {
-  Morsel,
-  MorselOutcome,
-  MorselResult,
-  ProgramSpec,
-  ScanSource,
-  Stage,
-  TaskSpec,
+import {
+  type Morsel,
+  type MorselOutcome,
+  type MorselResult,
+  type ProgramSpec,
+  ROWS_PER_MORSEL,
+  type Stage,
+  type TaskSpec,
 } from './spec.ts';
 import { unnester } from './unnest.ts';
 
@@ -26,7 +28,6 @@ type Emit = (page: Page) => void;
 /** `firstId` identifies the page's first row within its branch. */
 type Operator = (page: Page, emit: Emit, firstId: number) => void;
 
-export const ROWS_PER_MORSEL = 2 ** 32;
 /** Below this, copying a page to another thread is cheaper than setting up shared memory for it. */
 const MIN_SHARED_ROWS = 2048;
 
@@ -102,7 +103,7 @@ export class MorselRunner {
           throw error;
         }
       };
-      for (const page of morsel.pages ?? [this.read(morsel)]) push(0, page);
+      for (const page of this.pagesOf(morsel)) push(0, page);
       return { status: 'done', output: grouper ? grouper.partial() : pages };
     } catch (error) {
       if (error instanceof Reopen) return { status: 'reopen', path: error.path, learned: error.learned };
@@ -111,9 +112,15 @@ export class MorselRunner {
     }
   }
 
-  private read({ branch, partition }: Morsel): Page {
-    const { table, columns } = this.spec.branches[branch].scan as ScanSource;
-    return tableReader(table).read(table, partition, columns, this.runtime);
+  private pagesOf({ branch, partition, pages = [], slice, crossing }: Morsel): Iterable<Page> {
+    const { scan, cross } = this.spec.branches[branch];
+    if (scan) return [tableReader(scan.table).read(scan.table, partition, scan.columns, this.runtime)];
+    if (cross && crossing) return crossedPages(pages, crossing, cross, this.buildNamed(cross.build));
+    return slice ? slicePages(pages, ...slice) : pages;
+  }
+
+  private buildNamed(name: string): JoinBuild {
+    return (this.resources.get(name) as { value: JoinBuild }).value;
   }
 
   private link({ program, constants }: ProgramSpec): (page: Page) => PageResult {
@@ -129,8 +136,8 @@ export class MorselRunner {
         return (page, emit) => emit(compute(page));
       }
       case 'join': {
-        const build = (this.resources.get(stage.build) as { value: JoinBuild }).value;
-        return joinProbe(stage, build, stage.residual && this.link(stage.residual), this.runtime);
+        const residual = stage.residual && this.link(stage.residual);
+        return joinProbe(stage, this.buildNamed(stage.build), residual, this.runtime);
       }
       case 'unnest':
         return unnester(stage, this.runtime);

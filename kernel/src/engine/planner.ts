@@ -14,7 +14,8 @@ import type { Value } from '../types/values.ts';
 import { isColumn } from './demands.ts';
 import { Flow, type Morsels } from './flow.ts';
 import { type Segment, segmentRoots, segmentsOf, splitByControls, volatility } from './incremental.ts';
-import { leafFlow, originOf } from './leaves.ts';
+import { leafFlow } from './leaves.ts';
+import { originOf } from './origin.ts';
 import type { Planning, Run } from './run.ts';
 import { outOfMemory } from './runtime.ts';
 import type { ProgramSpec } from './spec.ts';
@@ -151,9 +152,9 @@ export class Planner {
     const morsels: (readonly Page[])[] = [];
     let held = 0;
     let count = 0;
-    const task = flow.task('collect', { kind: 'pages', share }, this.run.seed, (output, continues) => {
+    const task = flow.task('collect', { kind: 'pages', share }, this.run.seed, (output) => {
       const pages = output as readonly Page[];
-      morsels.push(continues ? [...(morsels.pop() ?? []), ...pages] : pages);
+      morsels.push(pages);
       held += sizeOf(pages);
       if (held > bytes) throw new TooLarge();
       if (held > limit) throw outOfMemory('holding these rows', limit);
@@ -262,7 +263,7 @@ export class Planner {
     for (const kept of choices) {
       const gathered = yield* this.tryColumns(segment.rows, kept, kept !== choices.at(-1));
       if (gathered)
-        return [Flow.over(gathered.morsels, originOf(segment.rows), gathered.tasks), kept, segment];
+        return [Flow.over(gathered.morsels, originOf(segment.rows, this.run), gathered.tasks), kept, segment];
     }
     return undefined;
   }
@@ -274,7 +275,7 @@ export class Planner {
       const isCached = (expr: Expr): boolean => isColumn(expr) && this.run.knows(columnKey(rows, expr));
       const inputs = findAll(segmentRoots(segment), (expr) => expr.op === 'leaf' || isCached(expr));
       if (inputs.every(isCached))
-        return [Flow.over(this.recallColumns(rows, inputs), originOf(rows)), inputs, segment];
+        return [Flow.over(this.recallColumns(rows, inputs), originOf(rows, this.run)), inputs, segment];
     }
     return undefined;
   }
@@ -283,10 +284,9 @@ export class Planner {
     const all = leavesOf(segmentRoots(segment));
     const leaves = all.filter((leaf) => leaf.key !== ROW_ID.key);
     this.run.steps.push(...segment.rows.steps);
-    const flow = yield* leafFlow(this, segment.rows, leaves, repeated);
-    if (leaves.length === all.length) return [flow, leaves, segment];
-    flow.add({ kind: 'number', firstMorsel: 0 });
-    return [flow, [...leaves, ROW_ID], segment];
+    const numbered = leaves.length < all.length;
+    const flow = yield* leafFlow(this, segment.rows, leaves, { repeated, numbered });
+    return [flow, numbered ? [...leaves, ROW_ID] : leaves, segment];
   }
 
   private *compute(

@@ -3,8 +3,10 @@ import { Signal } from '../protocol/errors.ts';
 import type { Expr } from '../types/expr.ts';
 import type { RowSet } from '../types/relation.ts';
 import type { Type } from '../types/types.ts';
+import type { Held } from './fan-out.ts';
 import type { Flow } from './flow.ts';
 import type { JoinSide } from './join.ts';
+import type { Origin } from './origin.ts';
 import type { Gathered, Planner, Request } from './planner.ts';
 import type { Planning, Run } from './run.ts';
 import type { GroupSink } from './spec.ts';
@@ -31,13 +33,15 @@ export interface Grouping {
 }
 
 /** A join's right side on the workers. It gives the left flow again, each morsel with its own index named `build`. */
-export type SpreadSide = (left: Flow, build: string) => Planning<Flow>;
+export type SpreadSide = (left: Flow, build: string, origin: Origin) => Planning<Flow>;
 
 /** What one request asks of a cluster. Nothing of `cluster/` is loaded until there is one. */
 export interface Remote {
   /** The most bytes that a step may bring together in one process. */
   readonly gatherBytes: number;
   runTask(task: Task, run: Run): Promise<void>;
+  /** Runs a flow and leaves its rows on the workers. */
+  hold(run: Run, flow: Flow): Planning<Held>;
   /** The groups, or else `Spread`. */
   group(planner: Planner, grouping: Grouping): Planning<[Page, Task]>;
   /** The rows to sort, or else `Spread` of the sorted rows. */
@@ -47,7 +51,7 @@ export interface Remote {
     rows: RowSet & { kind: 'sort' },
     types: readonly Type[],
   ): Planning<Gathered>;
-  joinSide(run: Run, flow: Flow, side: JoinSide, origin: string): Planning<Gathered | SpreadSide>;
+  joinSide(run: Run, flow: Flow, side: JoinSide): Planning<Gathered | SpreadSide>;
   /** Cancels what is unfinished, and frees what the workers hold. */
   end(): void;
 }

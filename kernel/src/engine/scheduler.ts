@@ -35,14 +35,6 @@ function breathe(): Promise<void> {
   return new Promise((resolve) => (setImmediate ? setImmediate(resolve) : setTimeout(resolve)));
 }
 
-/** What a result stands for when a cluster has cut the morsels differently. */
-interface Portion {
-  readonly morsel: Morsel;
-  readonly share: number;
-  readonly continues: boolean;
-  readonly isLast: boolean;
-}
-
 /** Takes the results of a task's morsels in order, which is what makes a run's outcome independent of timing. */
 export class Collector {
   /** How many have been taken. */
@@ -60,21 +52,18 @@ export class Collector {
     this.finished = work.morsels.length === 0;
   }
 
-  take(result: MorselResult, portion?: Portion): void {
+  take(result: MorselResult): void {
     const { run, task, work, notices } = this;
-    const morsel = portion?.morsel ?? work.morsels[this.taken++];
+    const morsel = work.morsels[this.taken++];
     if (result.notices.printed) run.settings.print(result.notices.printed);
     if (result.status === 'reopen')
       throw new Reopen(result.path, result.learned, work.spec.branches[morsel.branch].scan?.options);
     if (result.status === 'failed') throw task.failure(morsel, result, run.steps);
-    task.count(morsel, result, portion?.share);
+    task.count(morsel, result);
     mergeNotices(notices, result.notices);
     const { runtime } = run.settings;
-    const wantsMore = runtime.during(
-      run,
-      () => (runtime.checkMemory(), work.consume(result.output, portion?.continues)),
-    );
-    this.finished = !wantsMore || (portion?.isLast ?? this.taken === work.morsels.length);
+    const wantsMore = runtime.during(run, () => (runtime.checkMemory(), work.consume(result.output)));
+    this.finished = !wantsMore || this.taken === work.morsels.length;
     if (!this.finished) return;
     closeTallies(notices);
     run.hear(notices);
@@ -94,7 +83,8 @@ async function runTask(task: Task, work: TaskWork, run: Run, executor: Executor 
   const runner = runnerFor(work, run);
   // The task's output buffer. Morsels are handed out only while it has room, which is the back-pressure.
   const buffer = new Map<number, MorselResult>();
-  const capacity = (work.spec.sink.kind === 'group' ? 16 : 4) * ((executor?.size ?? 0) + 1);
+  const hasSmallResults = work.spec.sink.kind === 'group' && !morsels[0]?.crossing && !morsels[0]?.slice;
+  const capacity = (hasSmallResults ? 16 : 4) * ((executor?.size ?? 0) + 1);
   let next = 0;
   let end = morsels.length;
   let wake = (): void => undefined;

@@ -71,9 +71,15 @@ export interface ScanSource {
   readonly columns: readonly ColumnRequest[];
 }
 
+/** A cross join that is taken one right row after another. With `numbered`, a last column holds the pairs' ids. */
+export interface CrossSource extends Pick<JoinStage, 'build' | 'outputs'> {
+  readonly numbered: boolean;
+}
+
 /** One way into a task. A union has several. Without a `scan`, each morsel brings its pages. */
 export interface Branch {
   readonly scan?: ScanSource;
+  readonly cross?: CrossSource;
   readonly stages: readonly Stage[];
 }
 
@@ -84,17 +90,35 @@ export interface TaskSpec {
   readonly seed: number;
 }
 
+/** The rows of one left morsel of a cross join, and the slices that the join's own order cuts them into. */
+export interface LeftRun {
+  readonly rows: number;
+  readonly firstSlice: number;
+  readonly rowsPerSlice: number;
+}
+
+/** Rows that an earlier task made. */
+export interface MorselInput {
+  readonly pages?: readonly Page[];
+  /** Where the pages are on a cluster's workers. */
+  readonly stored?: readonly unknown[];
+  /** Only these of the rows are meant. */
+  readonly slice?: readonly [from: number, to: number];
+  /** For a `CrossSource`: the right rows to pair them with. */
+  readonly crossing?: { readonly from: number; readonly to: number; readonly runs: readonly LeftRun[] };
+}
+
 /** The unit of parallel work: one partition of an input. */
-export interface Morsel {
+export interface Morsel extends MorselInput {
   /** Its place in the task, which is the order of its rows. */
   readonly index: number;
   readonly branch: number;
   /** Its place in the branch. */
   readonly partition: number;
-  readonly pages?: readonly Page[];
-  /** Where its rows are on a cluster's workers. */
-  readonly stored?: unknown;
 }
+
+/** A row's id is its morsel's place times this, plus its own place in the morsel. */
+export const ROWS_PER_MORSEL = 2 ** 32;
 
 export interface GroupPartial {
   readonly count: number;

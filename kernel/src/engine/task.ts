@@ -1,9 +1,10 @@
 import type { Page } from '../columns/column.ts';
-import { counted, countText } from '../protocol/counts.ts';
+import { countText } from '../protocol/counts.ts';
 import { LaharError, type Problem, type ProblemNote } from '../protocol/errors.ts';
 import type { ProgressLine } from '../protocol/messages.ts';
 import type { StepLabel } from '../types/relation.ts';
 import type { Resources } from './morsel.ts';
+import type { Origin } from './origin.ts';
 import type { GroupPartial, Morsel, MorselResult, TaskSpec } from './spec.ts';
 
 export type TaskState = 'created' | 'running' | 'complete' | 'failed' | 'cancelled';
@@ -18,7 +19,7 @@ export interface Meter {
 export interface BranchLegend {
   readonly meters: readonly Meter[];
   /** For each stage, whose rows it reads: a file's name, or a step's. */
-  readonly origins: readonly string[];
+  readonly origins: readonly Origin[];
 }
 
 /** The part of a task that is cut into morsels. */
@@ -27,8 +28,8 @@ export interface TaskWork {
   readonly resources: Resources;
   readonly morsels: readonly Morsel[];
   readonly legends: readonly BranchLegend[];
-  /** Takes each morsel's output, in order. Returning false ends the task early. `continues` marks more of the last one. */
-  consume(output: readonly Page[] | GroupPartial, continues?: boolean): boolean;
+  /** Takes each morsel's output, in order. Returning false ends the task early. */
+  consume(output: readonly Page[] | GroupPartial): boolean;
 }
 
 /** A piece of a run: some steps, the tasks whose results they need, and how far they have come. */
@@ -67,11 +68,11 @@ export class Task {
     this.metrics.milliseconds = performance.now() - this.startedAt;
   }
 
-  count({ branch }: Morsel, { counts, milliseconds }: MorselResult, share = 1): void {
+  count({ branch }: Morsel, { counts, milliseconds }: MorselResult): void {
     counts.forEach((rows, stage) => (this.counts[branch][stage] += rows));
     this.metrics.rowsIn += counts[0];
     this.metrics.rowsOut += counts[counts.length - 1];
-    this.metrics.morselsDone += share;
+    this.metrics.morselsDone++;
     this.metrics.busyMilliseconds += milliseconds;
   }
 
@@ -116,10 +117,12 @@ export class Task {
       ? [written]
       : fused.filter((step) => step.name !== 'input' || fused.length === 1);
     const names = [...new Set(suspects.map(({ name }) => `'${name}'`))].join(' or ');
-    const position = row === undefined ? undefined : countText(this.counts[branch][stage] + row + 1);
-    const parts = [names && `in step ${names}`, position && `at row ${position} of ${origins[stage]}`].filter(
-      Boolean,
-    );
+    const { name: origin, placeOf = (position: number): number => position } = origins[stage] ?? {};
+    const place = row === undefined ? undefined : placeOf(this.counts[branch][stage] + row);
+    const parts = [
+      names && `in step ${names}`,
+      place !== undefined && `at row ${countText(place + 1)} of ${origin}`,
+    ].filter(Boolean);
     const note: ProblemNote[] = parts.length > 0 ? [{ message: parts.join(', ') }] : [];
     return LaharError.from({
       ...problem,

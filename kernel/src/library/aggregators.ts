@@ -263,16 +263,18 @@ class Collection implements Accumulator<readonly Piece[]> {
 }
 
 /** Counts values that are not null, and booleans only when true. */
-export const COUNT = defineAggregator({ id: 'count', create: () => new Count() });
+export const COUNT = defineAggregator({ id: 'count', orderless: true, create: () => new Count() });
 
 export const SUM = defineAggregator({
   id: 'sum',
+  orderless: true,
   create: ({ result }) => (result.kind === 'integer' ? new IntegerSum() : new FloatingSum()),
 });
 
 /** The config is 1 for the largest value and -1 for the smallest. A NaN makes the result NaN. */
 export const EXTREME = defineAggregator<number>({
   id: 'extreme',
+  orderless: true,
   create: ({ config: sign, result }) =>
     result.kind === 'floating'
       ? new FloatingExtreme(sign)

@@ -99,6 +99,7 @@ const LIST_STDDEV = defineOperation({
 
 export const STDDEV = defineAggregator({
   id: 'stddev',
+  orderless: true,
   create: (): Accumulator<Float64Array> => {
     let moments = new Float64Array(0);
     const grown = (groupCount: number): Float64Array => (moments = withRoom(moments, groupCount * 3));

@@ -188,6 +188,10 @@ export function leavesOf(roots: readonly Expr[]): LeafExpr[] {
   return findAll(roots, (expr) => expr.op === 'leaf');
 }
 
+export function typesOf(exprs: readonly Expr[]): Type[] {
+  return exprs.map((expr) => expr.type);
+}
+
 export function distinct<T extends { readonly key: string }>(items: readonly T[]): T[] {
   return [...new Map(items.map((item) => [item.key, item])).values()];
 }

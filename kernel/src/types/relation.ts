@@ -65,6 +65,8 @@ export type RowSetSpec =
       /** The rest of the condition, on the joined rows. */
       readonly residual?: Expr;
       readonly outer: boolean;
+      /** For a cross join whose order does not matter: its pairs may come one right row after another. */
+      readonly byRight?: boolean;
     }
   | {
       readonly kind: 'unnest';
@@ -92,6 +94,8 @@ export type RowSet = RowSetSpec & {
   readonly steps: readonly StepLabel[];
 };
 
+export type RowSetOf<Kind extends RowSet['kind']> = RowSet & { readonly kind: Kind };
+
 /** A lazy plan. Nothing is read until the engine is asked for it, and then only the columns in use. */
 export interface Relation {
   readonly key: string;
@@ -110,6 +114,11 @@ export function parentsOf(rows: RowSetSpec): readonly RowSet[] {
   return 'parent' in rows ? [rows.parent] : [];
 }
 
+/** The step that made these rows, if one did. */
+export function ownStep(rows: RowSet): StepLabel[] {
+  return rows.steps.slice(-1);
+}
+
 function describe(spec: RowSetSpec): { exprs: readonly Expr[]; settings?: unknown } {
   switch (spec.kind) {
     case 'scan':
@@ -119,9 +128,10 @@ function describe(spec: RowSetSpec): { exprs: readonly Expr[]; settings?: unknow
     case 'filter':
       return { exprs: [spec.predicate, ...spec.effects] };
     case 'join': {
-      const { leftKeys, rightKeys, index, residual, outer } = spec;
+      const { leftKeys, rightKeys, index, residual, outer, byRight } = spec;
       const others = [index?.left, index?.right, residual].filter((expr) => expr !== undefined);
-      return { exprs: [...leftKeys, ...rightKeys, ...others], settings: [leftKeys.length, index, outer] };
+      const settings = [leftKeys.length, index, outer, byRight];
+      return { exprs: [...leftKeys, ...rightKeys, ...others], settings };
     }
     case 'unnest':
       return { exprs: spec.lists, settings: spec.emitEmpty };

@@ -63,8 +63,8 @@ class InProcess implements Transport {
   }
 }
 
-const SPLIT: Limits = { gatherBytes: 2 ** 30, pairs: 4000 };
-const PARTITIONED: Limits = { gatherBytes: 500, pairs: 4000 };
+const SPLIT: Limits = { gatherBytes: 2 ** 30 };
+const PARTITIONED: Limits = { gatherBytes: 500 };
 
 function onCluster(limits: Limits, { directory = NOTEBOOKS, slots = 2, workerHost = host } = {}) {
   const workspace = new NodeWorkspace({ directory, threads: 1 });
@@ -101,13 +101,22 @@ test.each(Array.from({ length: Number(process.env.LAHAR_PIPELINES ?? 20) }, (_, 
 
 const DRAW = 'select({*, random_uniform(0, 1) as draw})';
 const RIGHT = 'rhs: <- input(big) -> filter(x > 12) -> select({i as ri, t as rt, x as rx})';
+const FEW_KEYS = 'rhs: <- input(big, limit: 400) -> filter(x != 1) -> select({b as rb, x as rx})';
 
 test.each([
   ['groupInBuckets', 'input(big) -> group(by: {i, t}, select: {*, sum(x) as total, to_list(j) as all})'],
   ['sortRange', "input(big) -> filter(x != 1) -> sort([t, i], direction: ['desc', 'asc'])"],
   ['match', `input(big) -> join(on: i = ri && t = rt && x < rx, join-type: 'LEFT_OUTER', ${RIGHT})`],
-  ['count', `input(big) -> join(on: true, ${RIGHT}) -> ${DRAW} -> filter(draw < 0.01)`],
-  ['slice', `input(big) -> join(on: true, ${RIGHT}) -> filter(i = ri && x > 13) -> limit(900)`],
+  ['keep', `input(big) -> filter(x != 1) -> join(on: true, ${RIGHT}) -> ${DRAW} -> filter(draw < 0.01)`],
+  [
+    'keep',
+    `input(big) -> filter(x != 1) -> join(on: true, ${RIGHT}) -> filter(i = ri && x > 13) -> limit(900)`,
+  ],
+  [
+    'keep',
+    `input(big) -> select({i, range(0, 100) as trial}) -> unnest(trial) -> ${DRAW} -> filter(draw < 0.01)`,
+  ],
+  ['countKeys', `input(big) -> join(on: b = rb, ${FEW_KEYS}) -> ${DRAW} -> filter(draw < 0.01)`],
 ])('rows, their order and later draws are those of a local run with %s', async (job, steps) => {
   const text = `${steps} -> select({*, random_norm(0, 1) as later})`;
   const { workspace, transport } = onCluster(PARTITIONED);
@@ -133,7 +142,7 @@ describe('an event set', () => {
       const rows = await rowsOf(text, two);
       expect(rows.map(Object.values)).toEqual(close(await rowsOf(text, { directory })));
       expect(await rowsOf(text, five)).toEqual(rows);
-      expect(two.transport.jobs).toContain('merge');
+      expect(two.transport.jobs).toContain(limits === SPLIT ? 'merge' : 'groupInBuckets');
     },
   );
 

@@ -9,8 +9,6 @@ import type { JobRequest, Reply } from './worker.ts';
 export interface Limits {
   /** A group, a sort or a join's right side that is larger is partitioned, into parts of about this size. */
   readonly gatherBytes: number;
-  /** About how many pairs of a join one job makes. */
-  readonly pairs: number;
 }
 
 export interface Done<Answer> {

@@ -1,24 +1,20 @@
 import type { Page } from '../../columns/column.ts';
-import { keyIds } from '../../columns/key-table.ts';
+import { keyCount, keyIds, keyTable } from '../../columns/key-table.ts';
 import { sortedRows } from '../../columns/sort.ts';
 import { sizeOf } from '../../columns/storage.ts';
-import { concatenatePages, rowRange } from '../../columns/take.ts';
+import { concatenatePages, rowRange, slicePages } from '../../columns/take.ts';
 import { FLOATING, type Type } from '../../types/types.ts';
 import { Grouper } from '../group.ts';
-import { buildJoin, type JoinBuild, type JoinSide } from '../join.ts';
+import { buildJoin, type JoinSide } from '../join.ts';
 import { numbered } from '../morsel.ts';
-import type { GroupPartial, GroupSink, JoinStage, MorselResult } from '../spec.ts';
 import {
-  AS_PAGES,
-  type Bench,
-  buildOf,
-  pagesOf,
-  type PagesRef,
-  type Piece,
-  runPiece,
-  sideTypes,
-  slicesFor,
-} from './piece.ts';
+  type GroupPartial,
+  type GroupSink,
+  type Morsel,
+  type MorselResult,
+  ROWS_PER_MORSEL,
+} from '../spec.ts';
+import { AS_PAGES, type Bench, pagesOf, type PagesRef, runMorsel, sideTypes, type Stored } from './bench.ts';
 import { byHash, pageOfRows } from './scatter.ts';
 import type { Ref } from './transport.ts';
 
@@ -28,12 +24,10 @@ export interface Outcome<Answer> {
   readonly kept?: readonly unknown[];
 }
 
-/** A piece's result without its output. */
+/** A morsel's result without its output. */
 export interface Report {
   readonly result: MorselResult;
   readonly bytes: number;
-  /** How many values were kept. */
-  readonly parts: number;
 }
 
 /** Pages of these types, whose leading columns are the keys. */
@@ -55,9 +49,9 @@ interface Partials {
 }
 
 function keeping<T>(result: MorselResult, keep: (output: T) => readonly unknown[]): Outcome<Report> {
-  if (result.status !== 'done') return { answer: { result, bytes: 0, parts: 0 } };
+  if (result.status !== 'done') return { answer: { result, bytes: 0 } };
   const kept = keep(result.output as T);
-  return { answer: { result: { ...result, output: [] }, bytes: sizeOf(kept), parts: kept.length }, kept };
+  return { answer: { result: { ...result, output: [] }, bytes: sizeOf(kept) }, kept };
 }
 
 export function orderOf({ length, columns }: Page, { types, descending }: Ordering): Int32Array {
@@ -88,42 +82,25 @@ function merged({ sink, partials }: Partials, bench: Bench): Grouper {
 
 /** Everything that a worker can be asked to do. Each is a pure function of its arguments, so it can be repeated. */
 export const JOBS = {
-  run: (piece: Piece, bench: Bench): Outcome<MorselResult> => ({ answer: runPiece(piece, {}, bench) }),
+  run: (morsel: Morsel, bench: Bench): Outcome<MorselResult> => ({ answer: runMorsel(morsel, bench) }),
 
-  /** Keeps the task's own output, or with `to` the pages that reach that stage. */
-  keep: ({ piece, to }: { piece: Piece; to?: number }, bench: Bench): Outcome<Report> =>
-    keeping(runPiece(piece, { to, sink: to === undefined ? undefined : AS_PAGES }, bench), (output) => [
-      output,
-    ]),
+  keep: (morsel: Morsel, bench: Bench): Outcome<Report> =>
+    keeping(runMorsel(morsel, bench), (output) => [output]),
 
-  count({ piece, to }: { piece: Piece; to: number }, bench: Bench): Outcome<number> {
-    const sink: GroupSink = { kind: 'group', keys: [], aggregates: [] };
-    return { answer: runPiece(piece, { to, sink }, bench).counts[to] };
-  },
-
-  /** Keeps the rows that reach a join, in slices. */
-  slice({ piece, at, pairs }: { piece: Piece; at: number; pairs: number }, bench: Bench): Outcome<Report> {
-    const { spec, resources } = bench.brief;
-    const stage = spec.branches[piece.morsel.branch].stages[at] as JoinStage;
-    return keeping(runPiece(piece, { to: at, sink: AS_PAGES }, bench), (pages: Page[]) =>
-      slicesFor(pages, stage, buildOf(stage, resources) as JoinBuild, pairs),
-    );
-  },
-
-  /** Keeps partial groups for each bucket. With `place`, rows first gain an ordinal that starts from it. */
+  /** Keeps partial groups for each bucket. Each row first gains an ordinal, as its last column. */
   groupInBuckets(
-    { piece, sink, buckets, place }: { piece: Piece; sink: GroupSink; buckets: number; place?: number },
+    { morsel, sink, buckets }: { morsel: Morsel; sink: GroupSink; buckets: number },
     bench: Bench,
   ): Outcome<Report> {
-    const more =
-      place === undefined ? [] : [{ kind: 'number', firstMorsel: place - piece.morsel.partition } as const];
-    return keeping(runPiece(piece, { sink: AS_PAGES, more }, bench), (pages: Page[]) =>
-      byHash(pages, sink.keys, buckets).map((bucket) => {
+    return keeping(runMorsel(morsel, bench, AS_PAGES), (pages: Page[]) => {
+      let ordinal = morsel.index * ROWS_PER_MORSEL;
+      const placed = pages.map((page) => numbered(page, (ordinal += page.length) - page.length));
+      return byHash(placed, sink.keys, buckets).map((bucket) => {
         const grouper = new Grouper(sink, bench.runtime);
         for (const page of bucket) grouper.add(page);
         return grouper.partial();
-      }),
-    );
+      });
+    });
   },
 
   merge(partials: Partials, bench: Bench): Outcome<number> {
@@ -184,14 +161,26 @@ export const JOBS = {
   },
 
   scatterByHash(
-    args: { parts: readonly PagesRef[]; keys: readonly Type[]; buckets: number; keysOnly: boolean },
+    args: { input: Stored; keys: readonly Type[]; buckets: number; keysOnly: boolean },
     bench: Bench,
   ): Outcome<null> {
-    const pages = pagesOf(args.parts, bench).map(({ length, columns }) => ({
+    const { stored, slice = [0, Infinity] } = args.input;
+    const pages = slicePages(pagesOf(stored, bench), ...slice).map(({ length, columns }) => ({
       length,
       columns: args.keysOnly ? columns.slice(0, args.keys.length) : columns,
     }));
     return { answer: null, kept: byHash(pages, args.keys, args.buckets) };
+  },
+
+  /** How many distinct keys the rows have. */
+  countKeys(
+    { parts, keys }: { parts: readonly PagesRef[]; keys: readonly Type[] },
+    bench: Bench,
+  ): Outcome<number> {
+    const table = keyTable(keys);
+    for (const { length, columns } of pagesOf(parts, bench))
+      keyIds(table, columns.slice(0, keys.length), true, new Int32Array(length));
+    return { answer: keyCount(table) };
   },
 
   /** For each left morsel's keys in one bucket, keeps the right rows that have any of them. */
@@ -220,4 +209,4 @@ export type ArgumentsOf<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[
 export type AnswerOf<Name extends JobName> = ReturnType<(typeof JOBS)[Name]>['answer'];
 
 /** The jobs that keep nothing, so that their answer is all of their result. */
-export const ANSWER_ONLY: ReadonlySet<JobName> = new Set(['run', 'count', 'finish', 'fetch', 'sample']);
+export const ANSWER_ONLY: ReadonlySet<JobName> = new Set(['run', 'countKeys', 'finish', 'fetch', 'sample']);

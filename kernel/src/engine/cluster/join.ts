@@ -1,38 +1,45 @@
+import { slicesOf } from '../fan-out.ts';
 import type { JoinSide } from '../join.ts';
-import { type Dispatch, keptBy } from './dispatch.ts';
-import type { PagesRef, Stored } from './piece.ts';
-import { type Kept, type Part, total } from './running.ts';
+import type { PagesRef, Stored } from './bench.ts';
+import { type Dispatch, type Done, keptBy } from './dispatch.ts';
+import { asHeld, type Kept, total } from './running.ts';
 
 /**
  * Gives each left morsel the right rows that have its keys, so that no process holds the whole right side. The left
- * rows stay as they are and pass the ordinary join, so the pairs come in the order of a local run.
+ * rows are cut as they are locally and pass the ordinary join, so the pairs come in the order of a local run.
  */
 export async function matchOnWorkers(
   { left, right }: { left: Kept; right: Kept },
   { build, side }: { build: string; side: JoinSide },
   parent: Dispatch,
 ): Promise<Stored[]> {
-  const buckets = parent.bucketsFor(total(right.morsels.flat(), 'bytes'));
-  const refsOf = (parts: readonly Part[]): PagesRef[] => parts.map(({ pages }) => pages);
+  const { keys } = side;
+  const buckets = parent.bucketsFor(total(right.parts, 'bytes'));
   const shuffle = parent.child();
-  const [lefts, rights] = await Promise.all(
-    [left.morsels, right.morsels.flat().map((part) => [part])].map((morsels) =>
-      shuffle.map('scatterByHash', morsels, (parts) => ({
-        parts: refsOf(parts),
-        keys: side.keys,
-        buckets,
-        keysOnly: morsels === left.morsels,
-      })),
-    ),
+  const scatter = async (inputs: readonly Stored[], keysOnly: boolean): Promise<PagesRef[][]> => {
+    const dealt = await shuffle.map('scatterByHash', inputs, (input) => ({ input, keys, buckets, keysOnly }));
+    return Array.from({ length: buckets }, (_, bucket) => partsAt(dealt, bucket));
+  };
+  const rights = await scatter(
+    right.parts.map(({ pages }) => ({ stored: [pages] })),
+    false,
   );
-  const matched = await parent.map('match', Array.from({ length: buckets }), (_, bucket) => ({
-    lefts: lefts.map((done): PagesRef => keptBy(done, bucket)),
-    rights: rights.map((done): PagesRef => keptBy(done, bucket)),
+  const counts = await shuffle.map('countKeys', rights, (parts) => ({ parts, keys }));
+  const keyCount = counts.reduce((sum, { answer }) => sum + answer, 0);
+  const slices = slicesOf(asHeld(left), total(right.parts, 'rows') / Math.max(1, keyCount)) as Stored[];
+  const lefts = await scatter(slices, true);
+  const matched = await parent.map('match', rights, (parts, bucket) => ({
+    lefts: lefts[bucket],
+    rights: parts,
     side,
   }));
   shuffle.end();
-  return left.morsels.map((parts, morsel) => ({
-    parts: refsOf(parts),
-    matches: { build, side, parts: matched.map((done): PagesRef => keptBy(done, morsel)) },
+  return slices.map((slice, index) => ({
+    ...slice,
+    matches: { build, side, parts: partsAt(matched, index) },
   }));
+}
+
+function partsAt(jobs: readonly Done<unknown>[], position: number): PagesRef[] {
+  return jobs.map((done) => keptBy(done, position));
 }

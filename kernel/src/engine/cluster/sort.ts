@@ -1,8 +1,8 @@
 import { type Page, partitionSize } from '../../columns/column.ts';
 import { concatenatePages } from '../../columns/take.ts';
+import type { PagesRef, Stored } from './bench.ts';
 import { type Dispatch, keptBy } from './dispatch.ts';
 import { type Ordering, orderOf, withOrdinal } from './jobs.ts';
-import type { PagesRef, Stored } from './piece.ts';
 import { type Part, total } from './running.ts';
 import { pageOfRows } from './scatter.ts';
 
@@ -65,5 +65,5 @@ export async function sortOnWorkers(
     cuts.forEach((_, cut) => morsels[firstMorsel + cut].push(keptBy(sorted[index], cut))),
   );
   const types = ordering.types.slice(ordering.descending.length);
-  return morsels.map((refs) => ({ parts: refs, types }));
+  return morsels.map((stored) => ({ stored, types }));
 }

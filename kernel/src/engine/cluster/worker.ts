@@ -5,8 +5,8 @@ import { settle } from '../../protocol/pending.ts';
 import { Engine } from '../engine.ts';
 import { ThreadRuntime } from '../runtime.ts';
 import { CACHE_BYTES } from '../worker.ts';
+import type { Bench } from './bench.ts';
 import { type JobName, JOBS, type Outcome } from './jobs.ts';
-import type { Bench } from './piece.ts';
 import type { Brief, Ref } from './transport.ts';
 
 export interface JobRequest {

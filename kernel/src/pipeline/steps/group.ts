@@ -1,4 +1,5 @@
 import { summarisesList } from '../../library/aggregates.ts';
+import { EXTREME } from '../../library/aggregators.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import { quoteName } from '../../syntax/index.ts';
 import { leaf, membersOf, rewriter, ROW_ID, struct, TRUE } from '../../types/build.ts';
@@ -7,12 +8,14 @@ import { memberName, structOf } from '../../types/check.ts';
 import { parameters } from '../../types/declaration.ts';
 import { type Expr, findAll, hasTrait, isConstant, leavesOf, Trait } from '../../types/expr.ts';
 import { storable } from '../../types/functions.ts';
+import { type Relation, rowSet } from '../../types/relation.ts';
 import { rootFrame } from '../../types/scope.ts';
 import { type Entry, warnOfQuotedAttribute } from '../../types/slips.ts';
-import { typeText } from '../../types/types.ts';
+import { FLOATING, typeText } from '../../types/types.ts';
 import { isEquatable } from '../../types/value-key.ts';
-import { across } from '../rows.ts';
-import { listedArgument, rowArgument, type StepDeclaration, withRows } from '../step.ts';
+import { mapByMap } from '../map-by-map.ts';
+import { across, carried } from '../rows.ts';
+import { listedArgument, rowArgument, type Step, type StepDeclaration, withRows } from '../step.ts';
 
 /** The keys as a struct on the input rows. */
 function keysOf(call: Call): Expr {
@@ -53,6 +56,18 @@ function ungrouped(call: Call, input: Expr, value: Expr, selected: Expr): LaharE
     'select',
     hint,
   );
+}
+
+function groupsOf(step: Step, keys: readonly Expr[], row: Expr): Relation {
+  const { input, label } = step;
+  const reordered = mapByMap(input.rows, keys, row);
+  const groups = { kind: 'group', parent: reordered ?? input.rows, keys } as const;
+  if (!reordered || keys.length === 0) return withRows(step, groups, row);
+  // Rows keep their ids in any order, so the least one says where a group first appears.
+  const first = leaf(FLOATING, { kind: 'aggregate', aggregator: EXTREME.id, config: -1 }, [ROW_ID]);
+  const parent = rowSet(groups, [...input.steps, label]);
+  const sorted = { kind: 'sort', parent, keys: [first], descending: [false] } as const;
+  return withRows({ ...step, input: { ...input, steps: [] } }, sorted, carried(row));
 }
 
 export const GROUP: StepDeclaration = {
@@ -114,6 +129,6 @@ export const GROUP: StepDeclaration = {
       const operands = args.map((arg) => storable(arg, rootFrame()));
       return leaf(expr.type, { kind: 'aggregate', aggregator, config }, operands, span);
     });
-    return withRows(step, { kind: 'group', parent: input.rows, keys }, onGroups(selected));
+    return groupsOf(step, keys, onGroups(selected));
   },
 };

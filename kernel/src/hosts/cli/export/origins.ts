@@ -1,4 +1,4 @@
-import { originOf } from '../../../engine/leaves.ts';
+import { rowsName } from '../../../engine/origin.ts';
 import { columnKey } from '../../../engine/planner.ts';
 import { unwrapped } from '../../../types/build.ts';
 import type { Expr } from '../../../types/expr.ts';
@@ -10,12 +10,12 @@ export interface Origin {
   readonly attribute?: string;
 }
 
-function rowsName(rows: RowSet): string {
-  if (rows.kind === 'scan') return originOf(rows);
+function sourceName(rows: RowSet): string {
+  if (rows.kind === 'scan') return rowsName(rows);
   const source = rows.steps.at(-1)?.span?.source.name;
   const [parent] = parentsOf(rows);
   const step = `${rows.kind}()${source ? ` in ${source}` : ''}`;
-  return parent && rows.kind === 'filter' ? `${rowsName(parent)} after ${step}` : step;
+  return parent && rows.kind === 'filter' ? `${sourceName(parent)} after ${step}` : step;
 }
 
 /** The name in its file or table of a column that was only carried along. */
@@ -33,7 +33,7 @@ function attributeName(rows: RowSet, expr: Expr): string | undefined {
 
 /** Notes the origins of these columns, by their keys in the cache. */
 export function noteOrigins(origins: Map<string, Origin>, rows: RowSet, exprs: readonly Expr[]): void {
-  const name = rowsName(rows);
+  const name = sourceName(rows);
   origins.set(columnKey(rows), { rows: name });
   for (const expr of exprs)
     origins.set(columnKey(rows, expr), { rows: name, attribute: attributeName(rows, expr) });

@@ -1,0 +1,44 @@
+import type { Column, Page } from '../columns/column.ts';
+import { take } from '../columns/take.ts';
+import type { JoinBuild } from './join.ts';
+import { type CrossSource, type LeftRun, type MorselInput, ROWS_PER_MORSEL } from './spec.ts';
+
+/** For each left row, the id that its first pair has in the join's own order. */
+function firstIds(runs: readonly LeftRun[], rights: number): Float64Array {
+  const ids = new Float64Array(runs.reduce((sum, { rows }) => sum + rows, 0));
+  let at = 0;
+  for (const { rows, firstSlice, rowsPerSlice } of runs) {
+    for (let row = 0; row < rows; row++)
+      ids[at++] =
+        (firstSlice + Math.floor(row / rowsPerSlice)) * ROWS_PER_MORSEL + (row % rowsPerSlice) * rights;
+  }
+  return ids;
+}
+
+function idColumn(first: Float64Array, right: number): Column {
+  const values = new Float64Array(first.length);
+  for (let row = 0; row < values.length; row++) values[row] = first[row] + right;
+  return { kind: 'floating', length: values.length, values };
+}
+
+/** A cross join's pairs, one right row after another. They have the ids, and so the random draws, of the join's own order. */
+export function* crossedPages(
+  lefts: readonly Page[],
+  { from, to, runs }: NonNullable<MorselInput['crossing']>,
+  { outputs, numbered }: CrossSource,
+  build: JoinBuild,
+): Generator<Page> {
+  const ids = numbered ? firstIds(runs, build.length) : undefined;
+  const same = new Int32Array(lefts.reduce((most, { length }) => Math.max(most, length), 0));
+  for (let right = from; right < to; right++) {
+    same.fill(right);
+    let start = 0;
+    for (const { length, columns } of lefts) {
+      const paired = outputs.map(({ side, index }) =>
+        side === 'left' ? columns[index] : take(build.columns[index], same.subarray(0, length)),
+      );
+      if (ids) paired.push(idColumn(ids.subarray(start, (start += length)), right));
+      yield { length, columns: paired };
+    }
+  }
+}
