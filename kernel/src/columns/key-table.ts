@@ -126,14 +126,18 @@ function numberIds(
 ): void {
   const { values, valid } = column;
   const wide = column.kind === 'integer' ? column.wide : undefined;
+  // Equal keys often come in runs, as an event's do after a join.
+  let last = NaN;
+  let lastId = ABSENT;
   for (let row = 0, end = out.length; row < end; row++) {
     const value = values[row];
     const known = value === (value | 0) && value >= 0 && value < ids.small.length ? ids.small[value | 0] : 0;
     if (valid !== undefined && valid[row] === 0) out[row] = nullId(ids, insert);
     else if (known !== 0) out[row] = known - 1;
+    else if (value === last) out[row] = lastId;
     else if (wide && Math.abs(value) > Number.MAX_SAFE_INTEGER)
       out[row] = textId(ids, String(wide[row]), insert);
-    else out[row] = numberId(ids, value, insert);
+    else out[row] = lastId = numberId(ids, (last = value), insert);
   }
 }
 
@@ -201,10 +205,20 @@ export function keyIds(
   const next = keys.length > 1 ? new Int32Array(out.length) : out;
   for (let key = 1; key < keys.length; key++) {
     columnIds(table.columns[key], table.types[key], keys[key], insert, next);
-    const combiner = table.combiners[key - 1];
-    for (let row = 0, end = out.length; row < end; row++) {
-      out[row] = out[row] < 0 || next[row] < 0 ? ABSENT : pairId(combiner, out[row], next[row], insert);
-    }
+    combine(table.combiners[key - 1], out, next, insert);
   }
   return out;
+}
+
+/** Replaces each of `ids` by the id of its pair with `next`. */
+function combine(combiner: Interner, ids: Int32Array, next: Int32Array, insert: boolean): void {
+  let [first, second, both] = [ABSENT, ABSENT, ABSENT];
+  for (let row = 0, end = ids.length; row < end; row++) {
+    if (ids[row] !== first || next[row] !== second) {
+      first = ids[row];
+      second = next[row];
+      both = first < 0 || second < 0 ? ABSENT : pairId(combiner, first, second, insert);
+    }
+    ids[row] = both;
+  }
 }

@@ -8,9 +8,10 @@ function firstIds(runs: readonly LeftRun[], rights: number): Float64Array {
   const ids = new Float64Array(runs.reduce((sum, { rows }) => sum + rows, 0));
   let at = 0;
   for (const { rows, firstSlice, rowsPerSlice } of runs) {
-    for (let row = 0; row < rows; row++)
-      ids[at++] =
-        (firstSlice + Math.floor(row / rowsPerSlice)) * ROWS_PER_MORSEL + (row % rowsPerSlice) * rights;
+    for (let row = 0, slice = firstSlice; row < rows; slice++) {
+      const end = Math.min(rows, row + rowsPerSlice);
+      for (let id = slice * ROWS_PER_MORSEL; row < end; row++, id += rights) ids[at++] = id;
+    }
   }
   return ids;
 }

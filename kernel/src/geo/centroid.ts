@@ -2,6 +2,16 @@ import { Shape, type Shapes } from '../types/values.ts';
 
 /** Writes the centroid of a shape's parts of highest dimension, as GEOS finds it. False if the shape is empty. */
 export function centroidOf(shapes: Shapes, index: number, target: Float64Array): boolean {
+  if (shapes.kinds[index] !== Shape.point) return centroidOfParts(shapes, index, target);
+  const { partOffsets, ringOffsets, pointOffsets, xy } = shapes;
+  const point = pointOffsets[ringOffsets[partOffsets[index]]];
+  if (point === pointOffsets[ringOffsets[partOffsets[index + 1]]]) return false;
+  target[0] = xy[point * 2];
+  target[1] = xy[point * 2 + 1];
+  return true;
+}
+
+function centroidOfParts(shapes: Shapes, index: number, target: Float64Array): boolean {
   const { partOffsets, partKinds, ringOffsets, pointOffsets, xy } = shapes;
   let area = 0;
   let sumX = 0;

@@ -97,13 +97,18 @@ export const OPEN_ROW_FILE = defineOperation<RowFile>({
   id: 'bookmark.row',
   bind: (config, runtime) => {
     const opened = new Map<string, Value>();
+    let lastLocation: string | undefined;
+    let value: Value | undefined;
     return (location: string) => {
-      let value = opened.get(location);
+      if (location === lastLocation) return value as Value;
+      lastLocation = undefined;
+      value = opened.get(location);
       if (value === undefined) {
         if (opened.size >= (config.shape ? FILES_KEPT / 64 : FILES_KEPT)) opened.clear();
         value = readRowFile(runtime.host.files.resolve(config.directory, location), config, runtime);
         opened.set(location, value);
       }
+      lastLocation = location;
       return value;
     };
   },
