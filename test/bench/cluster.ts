@@ -25,7 +25,8 @@ function model(left: 'assets' | 'events', events: number): string {
 /** The seconds that a job with nothing to do takes, when many are in flight. */
 async function costOfJob(address: string): Promise<number> {
   Object.assign(process.env, cloneEnvironment());
-  const transport = await DaskTransport.connect(address, THREADS, createNodeHost());
+  const transport = new DaskTransport(address, THREADS, createNodeHost());
+  await transport.ready();
   const request = { name: 'fetch', args: [] };
   const started = performance.now();
   await Promise.all(

@@ -56,6 +56,8 @@ export class Workspace {
 
   /** Runs what follows on a Dask cluster, or with `off` here again. Only a host that can reach one has it. */
   useDask?(address: string, cancelled?: () => boolean): Promise<void>;
+  /** Like `useDask`, but it does not wait for the cluster. A failure to connect is that of what next runs there. */
+  resumeDask?(address: string): Promise<void>;
 
   /** Every built-in, each once. */
   get declarations(): FunctionDeclaration[] {

@@ -1,6 +1,6 @@
 import { PipelineGraph } from '../pipeline/graph.ts';
 import { isSourceStep, isStep } from '../pipeline/steps/index.ts';
-import { LaharError, type Source, type Span } from '../protocol/errors.ts';
+import { LaharError, type Source, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { type Chain, parseCell, type Statement, tokenize } from '../syntax/index.ts';
 import type { Environment } from '../types/scope.ts';
@@ -17,10 +17,6 @@ export interface NumberedStatement {
 export type PartSyntax =
   | { readonly kind: 'statements'; readonly statements: readonly NumberedStatement[] }
   | { readonly kind: (typeof MAGICS)[number]; readonly body: Source };
-
-export function textOf({ source, from, to }: Span): string {
-  return source.text.slice(from, to);
-}
 
 export function chainOf(statement: Statement): Chain | undefined {
   if (statement.kind === 'chain') return statement;
@@ -102,19 +98,7 @@ function magicPart(source: Source): PartSyntax | undefined {
   return { kind, body: { ...source, text: source.text.slice(line.length), firstLine } };
 }
 
-/** The address in a `%dask` cell. */
-export function daskAddress(source: Source): string | undefined {
-  const [, before, rest] = /^(\s*)%dask(?!\S)(.*)$/s.exec(source.text) ?? [];
-  if (rest === undefined) return undefined;
-  if (/^[ \t]+\S+\s*$/.test(rest)) return rest.trim();
-  throw new LaharError('syntax', '%dask takes one address, and stands alone in its cell.', {
-    span: { source, from: before.length, to: source.text.trimEnd().length },
-    hint: 'Write %dask tcp://scheduler:8786, %dask local or %dask off.',
-  });
-}
-
 export function parseParts(source: Source, isRelation: (name: string) => boolean): PartSyntax[] {
-  if (daskAddress(source) !== undefined) return [];
   const magic = magicPart(source);
   if (magic) return [magic];
   const statements = parseCell(source, { isStep, isSourceStep, isRelation }).map((syntax, index) => ({

@@ -15,7 +15,7 @@ const STYLES = {
   Step: tags.keyword,
   Call: tags.propertyName,
   Key: tags.attributeName,
-  Magic: tags.meta,
+  Magic: tags.keyword,
   Heading: tags.heading,
 };
 const OTHERS = ['Script', 'Python'] as const;

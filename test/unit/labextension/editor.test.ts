@@ -9,6 +9,7 @@ test.for([
     'Operator ->|Step sort|Call f|Parameter $b|Key join|Key -|Key type|Number 1.5|Keyword as|Definition c',
   ],
   ["x-y or 'open", "Operator -|Keyword or|Text 'open"],
+  ['%dask tcp://a:1\n# b', 'Magic %dask|Comment # b'],
   ['%%python\nx = 1', 'Magic %%python|Python x = 1'],
   [
     "%%project\n# c\n[bookmark b]\ndescription = it's 1\nfilter = a > 2",

@@ -69,6 +69,7 @@ describe('completion', () => {
     ["input('sites.csv', offset: 1, off|", []],
     ["input('si|')", ['site-list', 'sites.csv']],
     ['%%project\n[bookmark z]\nlocation = zo|', ['zones.csv']],
+    ['%d|', ['%dask']],
     ['%%py|', ['%%python']],
     ['# dens|', []],
     ['sites -> limit(1) as dens|', []],

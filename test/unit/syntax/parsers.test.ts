@@ -180,6 +180,8 @@ describe('cells', () => {
     ['let x =', 'incomplete'],
     ["input('a') ->", 'incomplete'],
     ["'open", 'incomplete'],
+    ['%dask local', 'complete'],
+    ['%dask local\n[1,', 'incomplete'],
     ['%%project\n[type a]', 'incomplete'],
     ['%%project\n[type a]\n', 'complete'],
     ['1 )', 'invalid'],

@@ -9,7 +9,7 @@ import json
 import os
 import sys
 import warnings
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from importlib.metadata import version
 from typing import IO, Any
 
@@ -62,6 +62,7 @@ class Bridge:
         self.out = out
         self.version = version("lahar")
         self.client: Any = None
+        self.refusal: RefusalError | None = None
         self.slots = 1
         self.futures: dict[str, Any] = {}
         self.kept_counts: dict[str, int] = {}
@@ -72,7 +73,12 @@ class Bridge:
         self, key: str, answer: bytes = b"", message: str | None = None, hint: str | None = None
     ) -> None:
         problem = message and {"kind": "file", "message": message, **({"hint": hint} if hint else {})}
-        write_message(self.out, {"key": key, "slots": self.slots, "problem": problem}, [answer])
+        header = {"key": key, "slots": self.slots, "isConnected": self.is_connected, "problem": problem}
+        write_message(self.out, header, [answer])
+
+    @property
+    def is_connected(self) -> bool:
+        return self.client is not None and self.client.status == "running"
 
     async def connect(self, workers: int, stack: AsyncExitStack) -> None:
         try:
@@ -97,6 +103,9 @@ class Bridge:
             cause = str(error.__cause__ or error).split(": ")[-1].rstrip(".") or "it does not answer"
             hint = "Check the address, that 'dask scheduler' is running there, and any TLS settings."
             raise RefusalError(f"Cannot reach the Dask scheduler at {self.address}: {cause}.", hint) from None
+        stack.callback(asyncio.create_task(self.follow_slots()).cancel)
+
+    async def check_workers(self) -> None:
         try:
             await self.client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
@@ -115,8 +124,9 @@ class Bridge:
 
     async def follow_slots(self) -> None:
         while True:
+            with suppress(Exception):  # The next job reports a lost scheduler.
+                await self.count_slots()
             await asyncio.sleep(2)
-            await self.count_slots()
 
     def inputs_of(self, names: list[tuple[str, int]]) -> list[Any]:
         """Each of a job's several kept values gets a small task, so that only the needed one moves."""
@@ -155,13 +165,15 @@ class Bridge:
         self.waits.pop(key, None)
 
     def fail(self, key: str, error: BaseException) -> None:
-        if type(error) is RuntimeError:
+        if isinstance(error, RefusalError):
+            self.tell(key, b"", *error.args)
+        elif type(error) is RuntimeError and self.is_connected:
             self.tell(key, message=str(error))
         elif type(error).__name__ == "KilledWorker":
             self.tell(
                 key, message="Each Dask worker that took one part of this run died.", hint="See their logs."
             )
-        elif "scheduler-connection-lost" in str(error):
+        elif not self.is_connected or "scheduler-connection-lost" in str(error):
             self.tell(key, message=f"The connection to the Dask scheduler at {self.address} was lost.")
         else:
             cause = str(error).partition("\n")[0] or type(error).__name__
@@ -173,13 +185,20 @@ class Bridge:
         if wait := self.waits.pop(key, None):
             wait.cancel()
 
-    def handle(self, header: dict[str, Any], parts: list[bytes]) -> None:
+    async def handle(self, header: dict[str, Any], parts: list[bytes]) -> None:
         if header["kind"] == "release":
             for key in header["keys"]:
                 self.release(key)
             return
         try:
-            if header["kind"] == "submit":
+            if self.refusal:
+                raise self.refusal
+            if not self.is_connected:
+                raise ConnectionError
+            if header["kind"] == "check":
+                await self.check_workers()
+                self.tell(header["key"])
+            elif header["kind"] == "submit":
                 self.submit(header, parts[0])
             else:
                 # Unlike scattered data, the result of a task can be made again when its workers die.
@@ -198,13 +217,10 @@ async def main(address: str, workers: int) -> None:
         try:
             await bridge.connect(workers, stack)
         except RefusalError as refusal:
-            bridge.tell("", b"", *refusal.args)
-            return
-        bridge.tell("")
-        stack.callback(asyncio.create_task(bridge.follow_slots()).cancel)
+            bridge.refusal = refusal
         while True:
             try:
-                bridge.handle(*await asyncio.to_thread(read_message, messages))
+                await bridge.handle(*await asyncio.to_thread(read_message, messages))
             except EOFError:
                 return
 

@@ -35,19 +35,40 @@ export class NodeWorkspace extends Workspace {
   }
 
   override async useDask(address: string, cancelled?: () => boolean): Promise<void> {
-    const earlier = this.dask;
-    if (address === 'off') {
-      this.dask = undefined;
-      this.engine.useCluster(undefined);
-    } else {
-      const { clusterOn, DaskTransport } = await import('./cluster/dask.ts');
-      this.dask = await DaskTransport.connect(address, this.threads, this.host, cancelled);
-      this.engine.useCluster(clusterOn(this.dask));
+    const { dask: current } = this;
+    if (current?.address === address && current.isConnected) {
+      // A cell that starts with %dask is run again and again, and needs a new connection only if this one is lost.
+      await current.ready(cancelled).catch((error: unknown) => {
+        if (current.isConnected) throw error;
+      });
+      if (current.isConnected) return;
     }
-    await earlier?.close();
+    const dask = await this.connect(address);
+    await dask?.ready(cancelled).catch((error: unknown) => {
+      void dask.close();
+      throw error;
+    });
+    await this.adopt(dask);
+  }
+
+  override async resumeDask(address: string): Promise<void> {
+    await this.adopt(await this.connect(address));
   }
 
   async dispose(): Promise<void> {
     await Promise.all([this.pool?.dispose(), this.dask?.close()]);
+  }
+
+  private async connect(address: string): Promise<DaskTransport | undefined> {
+    if (address === 'off') return undefined;
+    const { DaskTransport } = await import('./cluster/dask.ts');
+    return new DaskTransport(address, this.threads, this.host);
+  }
+
+  private async adopt(dask: DaskTransport | undefined): Promise<void> {
+    const earlier = this.dask;
+    this.dask = dask;
+    this.engine.useCluster(dask?.cluster);
+    await earlier?.close();
   }
 }

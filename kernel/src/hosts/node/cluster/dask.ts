@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { clusterOn } from '../../../engine/cluster/index.ts';
 import type { Brief, Submission, Transport } from '../../../engine/cluster/transport.ts';
 import { interrupted, LaharError, type Problem } from '../../../protocol/errors.ts';
 import type { Host } from '../../../protocol/host.ts';
@@ -7,22 +8,24 @@ import { readMessages, writeMessage } from './frames.ts';
 import { briefBytes, requestBytes } from './packets.ts';
 import { decode } from './wire.ts';
 
-export { clusterOn } from '../../../engine/cluster/index.ts';
-
-/** The answer to a job, or with the key `CONNECTION` to the attempt to connect. */
+/** The answer to a job or a check. */
 interface FromBridge {
   readonly key: string;
   readonly slots: number;
+  readonly isConnected: boolean;
   readonly problem?: Problem;
 }
 
-const CONNECTION = '';
 const POLL_MS = 25;
 const LAST_WORDS = 2000;
 
 /** A Dask client, which lives in a Python process of its own. */
 export class DaskTransport implements Transport {
+  readonly address: string;
+  readonly cluster = clusterOn(this);
   slots = 1;
+  /** As of the last answer. */
+  isConnected = false;
   private readonly host: Host;
   private readonly bridge: ChildProcessWithoutNullStreams;
   private readonly ended: Promise<void>;
@@ -35,7 +38,9 @@ export class DaskTransport implements Transport {
   private count = 0;
   private failure: LaharError | undefined;
 
-  private constructor(address: string, workers: number, host: Host) {
+  /** The address `local` starts that many `workers` on this machine. Jobs wait until it has connected. */
+  constructor(address: string, workers: number, host: Host) {
+    this.address = address;
     this.host = host;
     // Its own process group keeps a Ctrl-C from it: the run is cancelled, and the connection lasts.
     this.bridge = spawn(installedPython(), ['-P', '-m', 'lahar.cluster.bridge', address, String(workers)], {
@@ -47,6 +52,7 @@ export class DaskTransport implements Transport {
     this.ended = new Promise((resolve) => {
       const end = (cause: string): void => {
         this.failure ??= new LaharError('file', `The Dask client stopped: ${cause}`);
+        this.isConnected = false;
         for (const { reject } of this.waiting.values()) reject(this.failure);
         this.waiting.clear();
         resolve();
@@ -56,36 +62,22 @@ export class DaskTransport implements Transport {
         end(lastWords.trim().split('\n').at(-1) || `${signal ?? code}.`),
       );
     });
-    readMessages<FromBridge>(this.bridge.stdout, ({ key, slots, problem }, [bytes]) => {
+    readMessages<FromBridge>(this.bridge.stdout, ({ key, slots, isConnected, problem }, [bytes]) => {
       const waiter = this.waiting.get(key);
       this.waiting.delete(key);
       this.slots = Math.max(1, slots);
+      this.isConnected = isConnected;
       if (problem) waiter?.reject(LaharError.from(problem));
       else waiter?.resolve(bytes);
     });
   }
 
-  /** The address `local` starts that many `workers` on this machine. */
-  static async connect(
-    address: string,
-    workers: number,
-    host: Host,
-    cancelled?: () => boolean,
-  ): Promise<DaskTransport> {
-    const transport = new DaskTransport(address, workers, host);
-    const timer = setInterval(
-      () => cancelled?.() && transport.waiting.get(CONNECTION)?.reject(interrupted()),
-      POLL_MS,
-    );
-    try {
-      await transport.answerTo(CONNECTION);
-      return transport;
-    } catch (error) {
-      void transport.close();
-      throw error;
-    } finally {
-      clearInterval(timer);
-    }
+  /** Waits until the scheduler is reached and has workers, each with this version of Lahar. */
+  async ready(cancelled?: () => boolean): Promise<void> {
+    const key = this.newKey('check');
+    writeMessage(this.bridge.stdin, { kind: 'check', key });
+    const timer = setInterval(() => cancelled?.() && this.waiting.get(key)?.reject(interrupted()), POLL_MS);
+    await this.answerTo(key).finally(() => clearInterval(timer));
   }
 
   broadcast(brief: Brief): string {
