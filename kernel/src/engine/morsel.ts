@@ -3,7 +3,7 @@ import { compactPage, sharePage } from '../columns/storage.ts';
 import { slicePages } from '../columns/take.ts';
 import { type ConstantResult, linkPage, type PageResult, RowError } from '../compile/link.ts';
 import { Reopen } from '../formats/format.ts';
-import { tableReader } from '../formats/raster-cells.ts';
+import { tableReader } from '../formats/raster-table.ts';
 import { Signal, toProblem } from '../protocol/errors.ts';
 import { crossedPages } from './crossing.ts';
 import { Grouper } from './group.ts';

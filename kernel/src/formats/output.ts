@@ -6,7 +6,7 @@ import { didYouMean } from '../protocol/suggest.ts';
 import { geometryPath, type StructType } from '../types/types.ts';
 import type { Format, FormatContext, FormatOptions, TableWriter } from './format.ts';
 import { formatNamed, formatOfPath, FORMATS } from './registry.ts';
-import { cutToBytes, utf8 } from './tabular/bytes.ts';
+import { cutToBytes, utf8 } from './common/bytes.ts';
 import { leavesOf } from './tabular/leaves.ts';
 
 export interface OutputRequest {

@@ -2,7 +2,7 @@ import { LaharError } from '../protocol/errors.ts';
 import { extensionOf } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Format } from './format.ts';
-import { GRID_FORMATS } from './grids/formats.ts';
+import { GRID_FORMATS } from './grid-formats.ts';
 import { TABLE_FORMATS } from './table-formats.ts';
 
 export const FORMATS: Format[] = [...TABLE_FORMATS, ...GRID_FORMATS];

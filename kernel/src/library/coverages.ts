@@ -1,6 +1,6 @@
 import { tableOf } from '../columns/builders.ts';
 import type { Table } from '../columns/column.ts';
-import { rasterReader } from '../formats/raster-cells.ts';
+import { rasterReader } from '../formats/raster-table.ts';
 import type { CombinedCoverage, Coverage, MappedCoverage } from '../geo/coverage.ts';
 import { boundsOf, rectangle } from '../geo/shapes.ts';
 import { didYouMean } from '../protocol/suggest.ts';

@@ -1,5 +1,5 @@
 import type { Format, FormatContext, RasterFormat, TableFormat } from '../formats/format.ts';
-import { cellTable } from '../formats/raster-cells.ts';
+import { cellTable } from '../formats/raster-table.ts';
 import { formatNamed, formatOfPath, FORMATS } from '../formats/registry.ts';
 import { rasterCoverage } from '../geo/raster-coverage.ts';
 import { LaharError } from '../protocol/errors.ts';

@@ -1,4 +1,4 @@
-import { rasterReader } from '../formats/raster-cells.ts';
+import { rasterReader } from '../formats/raster-table.ts';
 import type { Coverage } from '../geo/coverage.ts';
 import type { Sampling } from '../geo/sampling.ts';
 import { choose, floating, isNull, retyped } from '../types/build.ts';

@@ -2,7 +2,7 @@ import type { Engine } from '../../engine/engine.ts';
 import type { Sampler } from '../../geo/coverage.ts';
 import { Route } from '../../geo/route.ts';
 import { samplerOf } from '../../geo/samplers.ts';
-import { rasterReader } from '../../formats/raster-cells.ts';
+import { rasterReader } from '../../formats/raster-table.ts';
 import { valueText } from '../../library/value-text.ts';
 import {
   type Box,

@@ -5,7 +5,7 @@ import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
 import { Damage, reading } from '../grids/damage.ts';
 import { decodeCells, type Encoding, encodingOf, parseMarker } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
-import { layerCrs } from '../tabular/options.ts';
+import { layerCrs } from '../common/options.ts';
 import { type Place, Words } from './words.ts';
 
 interface Layout {

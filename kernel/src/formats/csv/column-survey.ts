@@ -1,5 +1,5 @@
 import { looksLikeWkt, wktSrid } from '../../geo/wkt.ts';
-import { scanFloating, scanInteger } from '../tabular/scan-number.ts';
+import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import type { RecordScanner } from './cell-scanner.ts';
 import { type DecimalMark, parseNumber } from './numbers.ts';
 

@@ -1,5 +1,5 @@
 import { FLOATING, GEOMETRY, INTEGER, nullableIf, TEXT, type Type } from '../../types/types.ts';
-import { excerpt } from '../tabular/bad-file.ts';
+import { excerpt } from '../common/bad-file.ts';
 import type { ColumnSurvey } from './column-survey.ts';
 import type { DecimalMark } from './numbers.ts';
 

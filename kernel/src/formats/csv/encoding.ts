@@ -1,8 +1,8 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, markedEncoding, requireEncoding, westernSample } from '../../protocol/text.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { badFile, mislabelled, recognise } from '../tabular/bad-file.ts';
-import { textOption } from '../tabular/options.ts';
+import { badFile, mislabelled, recognise } from '../common/bad-file.ts';
+import { textOption } from '../common/options.ts';
 import { isAscii } from '../tabular/text-cells.ts';
 import { Lines } from './lines.ts';
 

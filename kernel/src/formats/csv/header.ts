@@ -1,6 +1,6 @@
 import type { FormatOptions } from '../format.ts';
-import { excerpt } from '../tabular/bad-file.ts';
-import { badOption, textOption } from '../tabular/options.ts';
+import { excerpt } from '../common/bad-file.ts';
+import { badOption, textOption } from '../common/options.ts';
 import { CellScanner, RecordScanner } from './cell-scanner.ts';
 import type { Lines } from './lines.ts';
 import { parseNumber } from './numbers.ts';

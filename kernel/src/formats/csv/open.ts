@@ -4,7 +4,7 @@ import { extensionOf } from '../../protocol/paths.ts';
 import { GEOMETRY, INTEGER, isNumeric, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
 import type { FormatContext, FormatOptions, OpenRequest, TableDescription } from '../format.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { badOption, flagOption, layerCrs, listOption, textOption } from '../tabular/options.ts';
+import { badOption, flagOption, layerCrs, listOption, textOption } from '../common/options.ts';
 import { ColumnSurvey } from './column-survey.ts';
 import { type Detected, detectTypes } from './detect.ts';
 import { openLines } from './encoding.ts';

@@ -5,7 +5,7 @@ import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor } from '../../protocol/text.ts';
 import { Shape } from '../../types/values.ts';
 import { type ColumnRequest, type FormatContext, Reopen, type TableDescription } from '../format.ts';
-import { excerpt } from '../tabular/bad-file.ts';
+import { excerpt } from '../common/bad-file.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { countLines } from './cell-scanner.ts';

@@ -1,5 +1,5 @@
 import type { TableFormat } from '../format.ts';
-import { withFile } from '../tabular/bad-file.ts';
+import { withFile } from '../common/bad-file.ts';
 import { type CsvLayout, openCsv } from './open.ts';
 import { CsvPartition } from './partition.ts';
 

@@ -1,6 +1,6 @@
 import { partitionSize } from '../../columns/column.ts';
 import type { LaharError } from '../../protocol/errors.ts';
-import { CUT_SHORT_HINT } from '../tabular/bad-file.ts';
+import { CUT_SHORT_HINT } from '../common/bad-file.ts';
 import { CellScanner, RecordScanner } from './cell-scanner.ts';
 import type { ColumnSurvey } from './column-survey.ts';
 import type { Header } from './header.ts';

@@ -4,7 +4,7 @@ import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
 import { TextFile } from '../tabular/buffered-file.ts';
 import { cellText, type Leaf, leavesOf, mapLeaf } from '../tabular/leaves.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { flagOption } from '../tabular/options.ts';
+import { flagOption } from '../common/options.ts';
 import { needsGuard } from './formula-guard.ts';
 
 export function createCsvWriter(

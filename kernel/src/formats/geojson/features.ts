@@ -3,11 +3,11 @@ import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, decodeText } from '../../protocol/text.ts';
 import { Lines } from '../csv/lines.ts';
 import type { FormatContext } from '../format.ts';
-import { badFile, excerpt, withFile } from '../tabular/bad-file.ts';
-import { memoryFile, utf8 } from '../tabular/bytes.ts';
-import { MAX_UNPACKED_BYTES, unpacked } from '../tabular/unpacked.ts';
+import { badFile, excerpt, withFile } from '../common/bad-file.ts';
+import { memoryFile, utf8 } from '../common/bytes.ts';
+import { MAX_UNPACKED_BYTES, unpacked } from '../common/unpacked.ts';
 import { geometryKind } from './geometry.ts';
-import { type Json, parseJson } from './json.ts';
+import { type Json, parseJson } from '../common/json.ts';
 import type { ByteRange, Outline } from './outline.ts';
 
 /** A file that is not UTF-8 is converted in memory. `encoding` is the user's word on what it is. */

@@ -2,8 +2,8 @@ import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
 import { memberKind, SHAPE_NAMES } from '../../geo/shapes.ts';
 import { invalidGeometry } from '../../geo/wkb.ts';
 import { type Geometry, Shape, type Shapes } from '../../types/values.ts';
-import { excerpt } from '../tabular/bad-file.ts';
-import { type Json, jsonSpelling, memberOf } from './json.ts';
+import { excerpt } from '../common/bad-file.ts';
+import { type Json, jsonSpelling, memberOf } from '../common/json.ts';
 
 const KINDS = new Map(SHAPE_NAMES.map((name, kind) => [name.toLowerCase(), kind]));
 const MAX_NESTING = 32;

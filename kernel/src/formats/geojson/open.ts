@@ -2,11 +2,11 @@ import { WGS84 } from '../../geo/crs/crs.ts';
 import { markedEncoding } from '../../protocol/text.ts';
 import { GEOMETRY, nullableIf, structOf } from '../../types/types.ts';
 import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, latin1, mislabelled, withFile } from '../tabular/bad-file.ts';
+import { CUT_SHORT_HINT, excerpt, latin1, mislabelled, withFile } from '../common/bad-file.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { flagOption, layerCrs, textOption } from '../tabular/options.ts';
+import { flagOption, layerCrs, textOption } from '../common/options.ts';
 import { type Conversion, FeatureFile } from './features.ts';
-import { isObject, type Json, jsonSpelling, memberOf } from './json.ts';
+import { isObject, type Json, jsonSpelling, memberOf } from '../common/json.ts';
 import { type ByteRange, type Outline, outlineOf } from './outline.ts';
 import { Seen } from './properties.ts';
 

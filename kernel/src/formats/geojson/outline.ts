@@ -1,6 +1,6 @@
 import type { ReadableFile } from '../../protocol/host.ts';
-import { latin1 } from '../tabular/bad-file.ts';
-import { ReusedBuffer } from '../tabular/bytes.ts';
+import { latin1 } from '../common/bad-file.ts';
+import { ReusedBuffer } from '../common/bytes.ts';
 
 export type ByteRange = readonly [from: number, to: number];
 

@@ -10,7 +10,7 @@ import {
   type Type,
 } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
-import { type Json, jsonSpelling, memberOf } from './json.ts';
+import { type Json, jsonSpelling, memberOf } from '../common/json.ts';
 
 /** Beyond these, an object is a table of its own, not a struct, and is read as JSON text. */
 const MAX_MEMBERS = 256;

@@ -1,12 +1,12 @@
 import { columnOf } from '../../columns/builders.ts';
 import type { Column, Page } from '../../columns/column.ts';
 import type { ColumnRequest, FormatContext, TableDescription, TableFormat } from '../format.ts';
-import { excerpt } from '../tabular/bad-file.ts';
+import { excerpt } from '../common/bad-file.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { FeatureFile } from './features.ts';
 import { readGeometry } from './geometry.ts';
-import { jsonSpelling, memberOf } from './json.ts';
+import { jsonSpelling, memberOf } from '../common/json.ts';
 import { type GeoJsonLayout, isFeature, openGeoJson } from './open.ts';
 import { propertyValue } from './properties.ts';
 

@@ -2,9 +2,9 @@ import { partitionSize } from '../../columns/column.ts';
 import type { Database, ReadableFile } from '../../protocol/host.ts';
 import { structOf, type Type } from '../../types/types.ts';
 import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
-import { badFile, CUT_SHORT_HINT, latin1, mislabelled, withFile } from '../tabular/bad-file.ts';
-import { viewOf } from '../tabular/bytes.ts';
-import { flagOption, layerCrs } from '../tabular/options.ts';
+import { badFile, CUT_SHORT_HINT, latin1, mislabelled, withFile } from '../common/bad-file.ts';
+import { viewOf } from '../common/bytes.ts';
+import { flagOption, layerCrs } from '../common/options.ts';
 import { describeLayer, type Layer, quoted } from './schema.ts';
 import { type LeafIndex, type PageFormat, TableTree } from './tree.ts';
 

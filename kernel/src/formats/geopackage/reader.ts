@@ -7,7 +7,7 @@ import {
   type TableDescription,
   type TableFormat,
 } from '../format.ts';
-import { badFile, excerpt, withFile } from '../tabular/bad-file.ts';
+import { badFile, excerpt, withFile } from '../common/bad-file.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { Field, serialSize } from './field.ts';
 import { type GeoPackageLayout, openGeoPackage, type Pages, treeOf, withDatabase } from './open.ts';

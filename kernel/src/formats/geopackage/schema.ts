@@ -1,8 +1,8 @@
 import type { Database, SqlValue } from '../../protocol/host.ts';
 import { BOOLEAN, FLOATING, GEOMETRY, INTEGER, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { badFile } from '../tabular/bad-file.ts';
-import { chooseLayer } from '../tabular/options.ts';
+import { badFile } from '../common/bad-file.ts';
+import { chooseLayer } from '../common/options.ts';
 
 export interface LayerColumn {
   readonly name: string;

@@ -1,6 +1,6 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
-import { ReusedBuffer, viewOf } from '../tabular/bytes.ts';
+import { ReusedBuffer, viewOf } from '../common/bytes.ts';
 
 /** How a database file is cut into pages. */
 export interface PageFormat {

@@ -7,7 +7,7 @@ import type { Database, SqlValue, Statement } from '../../protocol/host.ts';
 import type { Type } from '../../types/types.ts';
 import { type Geometry, Shape, type Value } from '../../types/values.ts';
 import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
-import { viewOf } from '../tabular/bytes.ts';
+import { viewOf } from '../common/bytes.ts';
 import { LayerGeometry } from '../tabular/layer-geometry.ts';
 import { cellText, type Leaf, leavesOf, mapLeaf, splitGeometry } from '../tabular/leaves.ts';
 import { leafNames, uniqueNames } from '../tabular/names.ts';

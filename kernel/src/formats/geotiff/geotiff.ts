@@ -6,7 +6,7 @@ import { chosenBand } from '../grids/band.ts';
 import { Damage, reading } from '../grids/damage.ts';
 import { decodeCells, type Encoding, encodingOf, precisionOf } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
-import { layerCrs } from '../tabular/options.ts';
+import { layerCrs } from '../common/options.ts';
 import { BandReader, blockHeightOf, segmentBytes } from './band-reader.ts';
 import { directoriesOf, type Directory, Tag } from './directory.ts';
 import { declaredEncoding, elementText } from './gdal-notes.ts';

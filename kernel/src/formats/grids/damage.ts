@@ -1,7 +1,7 @@
 import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import type { FormatContext } from '../format.ts';
-import { CUT_SHORT_HINT, recognise, withFile } from '../tabular/bad-file.ts';
+import { CUT_SHORT_HINT, recognise, withFile } from '../common/bad-file.ts';
 
 /** What is wrong inside a file, as a clause. `reading` makes it an error that names the file. */
 export class Damage extends Error {

@@ -1,7 +1,7 @@
 import { directoryOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
 import { decodeText } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
-import { withFile } from '../tabular/bad-file.ts';
+import { withFile } from '../common/bad-file.ts';
 
 export interface Sidecar {
   readonly path: string;

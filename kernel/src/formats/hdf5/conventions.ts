@@ -11,7 +11,7 @@ import {
   textOfBytes,
   type Variable,
 } from '../grids/variable.ts';
-import { listOption } from '../tabular/options.ts';
+import { listOption } from '../common/options.ts';
 import { absolutePath, requireVariable } from './open.ts';
 
 /** What NetCDF writes in cells that were never given a value. For bytes it is too likely to be real data. */

@@ -14,7 +14,7 @@ import {
   type Variable,
 } from '../grids/variable.ts';
 import { crsTextOf } from '../netcdf/grid-mapping.ts';
-import { layerCrs, textOption } from '../tabular/options.ts';
+import { layerCrs, textOption } from '../common/options.ts';
 import { chosenVariables, encodingOfVariable, interpreted, listedIn, relative } from './conventions.ts';
 import { requireVariable, withArrays } from './open.ts';
 

@@ -3,8 +3,8 @@ import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { getTreePath, isFlatColumn } from 'hyparquet/src/schema.js';
 import type { Host, ReadableFile } from '../../protocol/host.ts';
-import { viewOf } from '../tabular/bytes.ts';
-import { MAX_UNPACKED_BYTES } from '../tabular/unpacked.ts';
+import { viewOf } from '../common/bytes.ts';
+import { MAX_UNPACKED_BYTES } from '../common/unpacked.ts';
 import { checkPage, unpackPage } from './page.ts';
 import { PARSERS } from './schema.ts';
 

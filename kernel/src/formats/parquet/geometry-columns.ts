@@ -1,6 +1,6 @@
 import type { FileMetaData, SchemaElement } from 'hyparquet';
 import { WGS84 } from '../../geo/crs/crs.ts';
-import { isObject, type Json, jsonSpelling, memberOf } from '../geojson/json.ts';
+import { isObject, type Json, jsonSpelling, memberOf } from '../common/json.ts';
 
 /** How a column holds geometry, by GeoParquet's metadata or by Parquet's own types. */
 export interface GeometryNote {

@@ -5,7 +5,7 @@ import { readVarInt } from 'hyparquet/src/thrift.js';
 import { LaharError } from '../../protocol/errors.ts';
 import type { Host } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
-import { viewOf } from '../tabular/bytes.ts';
+import { viewOf } from '../common/bytes.ts';
 
 const zstd = lazy(() => import('fzstd'));
 const lz4 = lazy(() => import('hyparquet-compressors'));

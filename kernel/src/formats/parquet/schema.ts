@@ -14,7 +14,7 @@ import {
   type Type,
 } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
-import { type Json, jsonSpelling } from '../geojson/json.ts';
+import { type Json, jsonSpelling } from '../common/json.ts';
 import { uniqueNames } from '../tabular/names.ts';
 import { hexText } from '../tabular/text-cells.ts';
 

@@ -1,5 +1,5 @@
-import { CUT_SHORT_HINT, mislabelled, recognise } from '../tabular/bad-file.ts';
-import { viewOf } from '../tabular/bytes.ts';
+import { CUT_SHORT_HINT, mislabelled, recognise } from '../common/bad-file.ts';
+import { viewOf } from '../common/bytes.ts';
 import type { Parts } from './parts.ts';
 
 export const DESCRIPTOR_BYTES = 32;

@@ -1,9 +1,9 @@
 import type { Column } from '../../columns/column.ts';
 import { fromBigInt, MAX_INTEGER, MIN_INTEGER } from '../../types/integers.ts';
-import { latin1 } from '../tabular/bad-file.ts';
-import { ReusedBuffer, viewOf } from '../tabular/bytes.ts';
+import { latin1 } from '../common/bad-file.ts';
+import { ReusedBuffer, viewOf } from '../common/bytes.ts';
 import { NumberCells } from '../tabular/cells.ts';
-import { scanFloating, scanInteger } from '../tabular/scan-number.ts';
+import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import { TextCells } from '../tabular/text-cells.ts';
 import type { DbfField, DbfHeader } from './dbf-header.ts';
 import type { Parts } from './parts.ts';

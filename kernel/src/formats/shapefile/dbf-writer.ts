@@ -4,7 +4,7 @@ import { floatingText } from '../../types/value-text.ts';
 import type { Value } from '../../types/values.ts';
 import type { FormatContext } from '../format.ts';
 import type { BufferedFile } from '../tabular/buffered-file.ts';
-import { cutToBytes, utf8 } from '../tabular/bytes.ts';
+import { cutToBytes, utf8 } from '../common/bytes.ts';
 import { cellText, type Leaf, mapLeaf } from '../tabular/leaves.ts';
 import { leafNames } from '../tabular/names.ts';
 import { DESCRIPTOR_BYTES, END_OF_HEADER } from './dbf-header.ts';

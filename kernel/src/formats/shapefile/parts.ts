@@ -2,11 +2,11 @@ import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { directoryOf, extensionOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { badFile, withFile } from '../tabular/bad-file.ts';
-import { memoryFile } from '../tabular/bytes.ts';
-import { chooseLayer } from '../tabular/options.ts';
-import { unpacked } from '../tabular/unpacked.ts';
-import { ZipArchive } from '../tabular/zip.ts';
+import { badFile, withFile } from '../common/bad-file.ts';
+import { memoryFile } from '../common/bytes.ts';
+import { chooseLayer } from '../common/options.ts';
+import { unpacked } from '../common/unpacked.ts';
+import { ZipArchive } from '../common/zip.ts';
 
 export type Part = 'shp' | 'shx' | 'dbf' | 'prj' | 'cpg';
 

@@ -18,11 +18,11 @@ import {
   type TableDescription,
   type TableFormat,
 } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, mislabelled } from '../tabular/bad-file.ts';
-import { viewOf } from '../tabular/bytes.ts';
+import { CUT_SHORT_HINT, excerpt, mislabelled } from '../common/bad-file.ts';
+import { viewOf } from '../common/bytes.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { flagOption, layerCrs } from '../tabular/options.ts';
+import { flagOption, layerCrs } from '../common/options.ts';
 import { dbfDecoder, declaredEncoding, UTF8_OR_WESTERN } from './dbf-encoding.ts';
 import { type DbfField, type DbfHeader, readDbfHeader } from './dbf-header.ts';
 import { DbfRecords } from './dbf-records.ts';

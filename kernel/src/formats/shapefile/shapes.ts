@@ -2,7 +2,7 @@ import type { Column } from '../../columns/column.ts';
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
 import { invalidGeometry } from '../../geo/wkb.ts';
 import { Shape } from '../../types/values.ts';
-import { ReusedBuffer, viewOf } from '../tabular/bytes.ts';
+import { ReusedBuffer, viewOf } from '../common/bytes.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import type { InvalidRows } from '../tabular/invalid-rows.ts';
 import type { Parts } from './parts.ts';

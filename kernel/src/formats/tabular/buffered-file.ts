@@ -1,5 +1,5 @@
 import type { WritableFile } from '../../protocol/host.ts';
-import { utf8, viewOf } from './bytes.ts';
+import { utf8, viewOf } from '../common/bytes.ts';
 
 const BUFFER_BYTES = 1 << 18;
 

@@ -1,6 +1,6 @@
 import { trimmed, withRoom } from '../../columns/arrays.ts';
 import type { TextColumn } from '../../columns/column.ts';
-import { utf8, viewOf } from './bytes.ts';
+import { utf8, viewOf } from '../common/bytes.ts';
 import { Cells } from './cells.ts';
 
 const MIXER = 0x9e3779b1 | 0;

@@ -2,9 +2,9 @@ import type { ReadableFile } from '../../protocol/host.ts';
 import { type CsvLayout, openCsv } from '../csv/open.ts';
 import { CsvPartition } from '../csv/partition.ts';
 import type { FormatContext, TableFormat } from '../format.ts';
-import { memoryFile } from '../tabular/bytes.ts';
-import { chooseLayer } from '../tabular/options.ts';
-import { unpacked } from '../tabular/unpacked.ts';
+import { memoryFile } from '../common/bytes.ts';
+import { chooseLayer } from '../common/options.ts';
+import { unpacked } from '../common/unpacked.ts';
 import { sheetAsCsv } from './sheet.ts';
 import { type Sheet, Workbook } from './workbook.ts';
 

@@ -1,9 +1,9 @@
 import type { FormatContext } from '../format.ts';
-import { badFile } from '../tabular/bad-file.ts';
-import { utf8 } from '../tabular/bytes.ts';
-import { MAX_UNPACKED_BYTES } from '../tabular/unpacked.ts';
+import { badFile } from '../common/bad-file.ts';
+import { utf8 } from '../common/bytes.ts';
+import { MAX_UNPACKED_BYTES } from '../common/unpacked.ts';
 import { type Sheet, Workbook } from './workbook.ts';
-import { attribute, type Element, elements, stringOf, unescaped } from './xml.ts';
+import { attribute, type Element, elements, stringOf, unescaped } from '../common/xml.ts';
 
 const DAY = 86_400_000;
 const MAX_ROWS = 2 ** 20;

@@ -1,8 +1,8 @@
 import { decodeText } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
-import { badFile } from '../tabular/bad-file.ts';
-import { ZipArchive } from '../tabular/zip.ts';
-import { attribute, elements, stringOf } from './xml.ts';
+import { badFile } from '../common/bad-file.ts';
+import { ZipArchive } from '../common/zip.ts';
+import { attribute, elements, stringOf } from '../common/xml.ts';
 
 export interface Sheet {
   readonly name: string;

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { FormatOptions } from '../../../../kernel/src/formats/format.ts';
-import { scanFloating } from '../../../../kernel/src/formats/tabular/scan-number.ts';
+import { scanFloating } from '../../../../kernel/src/formats/common/scan-number.ts';
 import { fileOf, load, type Loaded, refusal } from './support.ts';
 
 const read = (content: string | Uint8Array, options?: FormatOptions): Promise<Loaded> =>

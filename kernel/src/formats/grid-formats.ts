@@ -1,5 +1,5 @@
-import { lazy } from '../../protocol/pending.ts';
-import type { Format } from '../format.ts';
+import { lazy } from '../protocol/pending.ts';
+import type { Format } from './format.ts';
 
 const CRS = { 'crs-name': "The CRS, in place of the file's own." };
 const NO_DATA = {
@@ -20,8 +20,8 @@ function arrayFormat(id: string, declared: Pick<Format, 'aliases' | 'extensions'
       ...SCALE,
       ...CRS,
     },
-    table: lazy(async () => (await import('../hdf5/table.ts')).arrayTable(id)),
-    raster: lazy(async () => (await import('../hdf5/grid.ts')).arrayGrid(id)),
+    table: lazy(async () => (await import('./hdf5/table.ts')).arrayTable(id)),
+    raster: lazy(async () => (await import('./hdf5/grid.ts')).arrayGrid(id)),
   };
 }
 
@@ -32,7 +32,7 @@ export const GRID_FORMATS: readonly Format[] = [
     extensions: ['.tif', '.tiff', '.geotiff', '.gtif'],
     help: 'A GeoTIFF raster.',
     options: { band: 'The band to read, from 1.', ...NO_DATA, ...SCALE, ...CRS },
-    raster: lazy(async () => (await import('../geotiff/geotiff.ts')).geotiff),
+    raster: lazy(async () => (await import('./geotiff/geotiff.ts')).geotiff),
   },
   {
     id: 'arcgrid',
@@ -40,7 +40,7 @@ export const GRID_FORMATS: readonly Format[] = [
     extensions: ['.asc'],
     help: 'An ESRI ASCII grid.',
     options: { ...NO_DATA, ...CRS },
-    raster: lazy(async () => (await import('../arcgrid/arcgrid.ts')).arcgrid),
+    raster: lazy(async () => (await import('./arcgrid/arcgrid.ts')).arcgrid),
   },
   arrayFormat('hdf5', {
     aliases: ['h5'],
