@@ -2,7 +2,7 @@ export type TypedArray = Uint8Array | Int32Array | Float64Array | BigInt64Array;
 
 type ArrayClass<T> = new (source: number | ArrayBufferLike) => T;
 
-export function arrayLike<T extends TypedArray>(array: T, length: number): T {
+function arrayLike<T extends TypedArray>(array: T, length: number): T {
   return new (array.constructor as ArrayClass<T>)(length);
 }
 

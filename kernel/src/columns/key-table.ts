@@ -23,7 +23,7 @@ export interface KeyTable {
   readonly combiners: readonly Interner[];
 }
 
-export const ABSENT = -1;
+const ABSENT = -1;
 const SMALL_LIMIT = 1 << 16;
 
 function interner(): Interner {

@@ -11,7 +11,7 @@ import {
   Trait,
   visit,
 } from '../types/expr.ts';
-import { parentsOf, type Relation, type RowSet } from '../types/relation.ts';
+import { parentsOf, type Relation, type RowSet, type RowSetOf } from '../types/relation.ts';
 
 export type Demand = readonly [rows: RowSet, exprs: readonly Expr[]];
 
@@ -34,7 +34,7 @@ export function isColumn(expr: Expr): boolean {
 }
 
 /** The leaves that a join must make: those asked for, and those that its own condition reads. */
-export function joinLeaves(rows: RowSet & { kind: 'join' }, leaves: readonly LeafExpr[]): LeafExpr[] {
+export function joinLeaves(rows: RowSetOf<'join'>, leaves: readonly LeafExpr[]): LeafExpr[] {
   return distinct([...leaves, ...leavesOf(rows.residual ? [rows.residual] : [])]);
 }
 

@@ -18,9 +18,9 @@ import { type Executor, schedule, scheduleNow } from './scheduler.ts';
 import type { TaskSpec } from './spec.ts';
 import type { Task } from './task.ts';
 
-export const DEFAULT_SEED = 0;
+const DEFAULT_SEED = 0;
 /** Work that is over sooner than this shows no progress. */
-export const PROGRESS_AFTER_MS = 500;
+const PROGRESS_AFTER_MS = 500;
 const PROGRESS_EVERY_MS = 150;
 const FALLBACK_CACHE_BYTES = 2 ** 30;
 

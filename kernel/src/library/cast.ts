@@ -1,7 +1,7 @@
 import { LaharError, type Span } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
-import { call, lambda, member, nullOf, retyped, struct, unlessNull, variable } from '../types/build.ts';
-import { convert, MAP_LIST } from '../types/convert.ts';
+import { call, member, nullOf, retyped, struct, unlessNull } from '../types/build.ts';
+import { convert, eachItem, itemOf } from '../types/convert.ts';
 import type { Expr } from '../types/expr.ts';
 import { defineOperation } from '../types/operation.ts';
 import {
@@ -98,9 +98,8 @@ function changed(given: Expr, target: Type, span?: Span): Expr | undefined {
       return from.kind === 'struct' ? castStruct(value, from, target, span) : undefined;
     case 'list': {
       if (from.kind !== 'list') return undefined;
-      // The body reads nothing but its own parameter, so any variable ids will do.
-      const body = castTo(variable(1, from.item), target.item, span);
-      return body && call(MAP_LIST, listOf(body.type), [value, lambda([1], [from.item], 0, body)], { span });
+      const body = castTo(itemOf(from), target.item, span);
+      return body && eachItem(value, body, span);
     }
     default:
       return undefined;

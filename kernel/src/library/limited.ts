@@ -1,9 +1,9 @@
 import { LaharError, type Span } from '../protocol/errors.ts';
-import { call, lambda, membersOf, struct, unlessNull, variable } from '../types/build.ts';
-import { MAP_LIST } from '../types/convert.ts';
+import { call, membersOf, struct, unlessNull } from '../types/build.ts';
+import { eachItem, itemOf } from '../types/convert.ts';
 import type { Expr } from '../types/expr.ts';
 import { defineOperation } from '../types/operation.ts';
-import { type Limit, listOf, memberIndex, nonNull, type Type } from '../types/types.ts';
+import { type Limit, memberIndex, nonNull, type Type } from '../types/types.ts';
 import type { Integer } from '../types/values.ts';
 import { literalText } from './value-text.ts';
 
@@ -44,9 +44,7 @@ export function limited(value: Expr, declared: Type, what: string, span?: Span):
     return unlessNull(value, (present) => struct(membersOf(present).map(checked)));
   }
   if (declared.kind === 'list' && type.kind === 'list') {
-    // The body reads nothing but its own parameter, so any variable ids will do.
-    const body = limited(variable(1, type.item), declared.item, 'Each item', span);
-    return call(MAP_LIST, listOf(body.type), [value, lambda([1], [type.item], 0, body)], { span });
+    return eachItem(value, limited(itemOf(type), declared.item, 'Each item', span), span);
   }
   if (!('limit' in declared) || !declared.limit) return value;
   const config = { limit: declared.limit, type: nonNull(type), what };

@@ -1,3 +1,4 @@
+import { counted } from '../protocol/counts.ts';
 import { LaharError, type Span } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Name } from '../syntax/tree.ts';
@@ -35,7 +36,7 @@ export function matchArguments<T extends Supplied>(
       });
     }
     if (!parameter) {
-      const most = parameters.length === 1 ? '1 argument' : `${parameters.length} arguments`;
+      const most = counted(parameters.length, 'argument');
       throw new LaharError('type', `${name}() takes at most ${most}.`, { span: arg.span, hint: usage() });
     }
     if (!arg.key && !parameter.rest) position++;

@@ -94,11 +94,6 @@ export class Call {
     return (this.matched.get(parameter) ?? []).map((argument) => this.checkArgument(argument));
   }
 
-  /** Where each of those stands. */
-  restSpans(parameter: string): Span[] {
-    return (this.matched.get(parameter) ?? []).map((argument) => argument.span);
-  }
-
   /** An integer or a floating number, left as it is. */
   number(parameter: string): Expr {
     const value = this.arg(parameter);

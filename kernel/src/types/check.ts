@@ -26,7 +26,7 @@ import { Call, type CallArgument, GroupCall } from './call.ts';
 import { unifyItems } from './convert.ts';
 import type { FunctionDeclaration } from './declaration.ts';
 import { type Expr, hasTrait, Trait } from './expr.ts';
-import { applyFunction, MAX_CALL_DEPTH, parameterNames } from './functions.ts';
+import { applyFunction, MAX_CALL_DEPTH, MAX_INLINED_CALLS, parameterNames } from './functions.ts';
 import { bindingValue, CONSTANTS, FOREIGN_FUNCTIONS, lookUpName, unknownName } from './names.ts';
 import { binary, negate } from './operators.ts';
 import type { Scope } from './scope.ts';
@@ -118,6 +118,10 @@ function substitute(name: string, span: Span, scope: Scope): Expr | undefined {
   const substitutions = (scope.substitutions ?? 0) + 1;
   if (substitutions > MAX_CALL_DEPTH)
     throw new LaharError('type', `$${name} is defined by itself.`, { span });
+  if (++scope.frame.tally.calls > MAX_INLINED_CALLS)
+    throw new LaharError('limit', `Parameters use each other more than ${MAX_INLINED_CALLS} times here.`, {
+      span,
+    });
   const { environment = scope.environment } = substitution;
   try {
     return check(substitution.expression, { ...scope, environment, substitutions });
@@ -172,7 +176,7 @@ export function memberName(expression: Expression, scope: Scope): string | undef
   return (isNamed ? implicitName(substituted) : undefined) ?? implicitName(expression);
 }
 
-export function structOf(entries: readonly Entry[], scope: Scope): Expr {
+export function writtenStruct(entries: readonly Entry[], scope: Scope): Expr {
   warnOfLostMembers(entries, scope);
   return struct(entries.map(([name, value]) => [name, value]));
 }
@@ -185,7 +189,7 @@ function checkStruct(members: readonly StructMember[], scope: Scope): Expr {
       throw withMemberHint(error, entry, members);
     }
   });
-  return structOf(entries, scope);
+  return writtenStruct(entries, scope);
 }
 
 function checkStructMember(entry: StructMember, index: number, scope: Scope): Entry[] {

@@ -55,6 +55,19 @@ export const MAP_LIST = defineOperation({
   },
 });
 
+/** No lambda that is written has these ids, so a closure cannot take a conversion's item for something it captures. */
+const [ITEM, ITEM_COUNTER] = [-2, -3];
+
+/** The item of a list, for an expression that reads nothing else. `eachItem` applies that to the list. */
+export function itemOf({ item }: ListType): Expr {
+  return variable(ITEM, item);
+}
+
+export function eachItem(items: Expr, body: Expr, span?: Span, type: Type = listOf(body.type)): Expr {
+  const { item } = items.type as ListType;
+  return call(MAP_LIST, type, [items, lambda([ITEM], [item], ITEM_COUNTER, body)], { span });
+}
+
 const TAG = defineOperation<Type>({
   id: 'anything.tag',
   bind:
@@ -209,10 +222,9 @@ function convertList(value: Expr, target: ListType, span?: Span): Expr | undefin
     return list(items.map((arg) => arg.type).reduce(widest, itemType), items);
   }
   if (item.kind === 'nothing') return retyped(value, nullableIf(value.type.nullable, listOf(itemType)));
-  // The body reads nothing but its own parameter, so any variable ids will do.
-  const body = convert(variable(1, item), target.item, span);
+  const body = convert(itemOf(value.type as ListType), target.item, span);
   if (!body) return undefined;
   const converted = listOf(target.item.nullable ? nullable(body.type) : body.type);
   if (body.op === 'variable') return retyped(value, nullableIf(value.type.nullable, converted));
-  return call(MAP_LIST, converted, [value, lambda([1], [item], 0, body)], { span });
+  return eachItem(value, body, span, converted);
 }

@@ -1,3 +1,4 @@
+import { counted } from '../protocol/counts.ts';
 import { LaharError, type Span } from '../protocol/errors.ts';
 import {
   call,
@@ -21,7 +22,7 @@ import { FLOATING, type FunctionType, nullable, type Type, typeText } from './ty
 import type { Value } from './values.ts';
 
 export const MAX_CALL_DEPTH = 100;
-const MAX_INLINED_CALLS = 200_000;
+export const MAX_INLINED_CALLS = 200_000;
 /** The variable through which a closure's body reads what it captured. */
 const CAPTURED = -1;
 
@@ -83,8 +84,8 @@ export function parameterNames(target: Expr): readonly string[] {
 export function applyFunction(target: Expr, args: readonly Expr[], frame: Frame, span: Span): Expr {
   const expected = (target.type as FunctionType).parameters;
   if (args.length !== expected.length) {
-    const takes = expected.length === 1 ? '1 argument' : `${expected.length} arguments`;
-    throw new LaharError('type', `This function takes ${takes}, but is given ${args.length}.`, { span });
+    const message = `This function takes ${counted(expected.length, 'argument')}, but is given ${args.length}.`;
+    throw new LaharError('type', message, { span });
   }
   if (target.op === 'function') {
     if (frame.depth >= MAX_CALL_DEPTH || ++frame.tally.calls > MAX_INLINED_CALLS) {

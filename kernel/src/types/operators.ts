@@ -41,7 +41,7 @@ export const FLOATING_ARITHMETIC: Readonly<Record<Arithmetic, Operation>> = {
   '^': infix('power', '**'),
 };
 
-export const INTEGER_ARITHMETIC: Readonly<Partial<Record<Arithmetic, Operation>>> = {
+const INTEGER_ARITHMETIC: Readonly<Partial<Record<Arithmetic, Operation>>> = {
   '+': defineOperation({ id: 'integer.add', run: addIntegers }),
   '-': defineOperation({ id: 'integer.subtract', run: subtractIntegers }),
   '*': defineOperation({ id: 'integer.multiply', run: multiplyIntegers }),

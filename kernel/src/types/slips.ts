@@ -1,5 +1,6 @@
 // Advice on source that is legal, or nearly, and probably does not say what its writer meant.
-import { LaharError, type Span } from '../protocol/errors.ts';
+import { clipped } from '../protocol/clipping.ts';
+import { LaharError, type Span, textOf } from '../protocol/errors.ts';
 import { quoteName } from '../syntax/index.ts';
 import type { Expression, StructMember } from '../syntax/tree.ts';
 import type { Expr } from './expr.ts';
@@ -15,9 +16,8 @@ export type Entry = readonly [name: string, value: Expr, unnamed?: Expression];
 const ORDERINGS = new Set(['<', '<=', '>', '>=']);
 const MAX_QUOTED = 60;
 
-function written({ source, from, to }: Span): string {
-  const text = source.text.slice(from, to).replace(/\s+/g, ' ');
-  return text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED - 1)}…` : text;
+function written(span: Span): string {
+  return clipped(textOf(span).replace(/\s+/g, ' '), MAX_QUOTED);
 }
 
 /** For places where constant text does nothing useful, such as `by: 'suburb'`. */

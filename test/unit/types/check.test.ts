@@ -4,6 +4,14 @@ import { evaluate, problemOf, typeOf } from '../../support/evaluate.ts';
 const NULL = "null_of('floating')";
 const UNKNOWN = "null_of('boolean')";
 
+test.each(['x + sum(LIST)', 'sum(LIST) + x'])(
+  'a stored function that converts a list keeps its own x: %s',
+  async (body) => {
+    const stored = body.replace('LIST', 'if(y > 0, range(0, round(y)), [0.5])');
+    expect(await evaluate(`map(map(range(5, 7), x -> {f: y -> ${stored}}), s -> s.f(3.0))`)).toEqual([8, 9]);
+  },
+);
+
 describe('operators', () => {
   test.each([
     ['1 + 2 * 3', 7, 'integer'],
@@ -140,6 +148,12 @@ describe('errors point at their cause', () => {
     const problem = await problemOf(evaluate("half('a')", { lets: { half: 'x -> x / 2' } }));
     expect(problem.at).toBe('x / 2');
     expect(problem.notes?.[0].message).toBe('in half(text), called here');
+  });
+
+  test('parameters that each use the next one twice', async () => {
+    const doubling = Array.from({ length: 60 }, (_, n) => [`p${n}`, `$p${n + 1} + $p${n + 1}`]);
+    const parameters = { ...Object.fromEntries(doubling), p60: '1' };
+    expect((await problemOf(evaluate('$p0', { parameters }))).message).toMatch(/more than 200000 times/);
   });
 
   test('a parameter defined by itself', async () => {

@@ -141,10 +141,10 @@ function checkAxes(call: Call, { layers, settings }: PlotSpec): void {
 }
 
 function check(call: Call): Expr {
-  const spans = call.restSpans('what');
-  const items = call
-    .rest('what')
-    .flatMap((value, index) => itemsOf({ value, name: nameOf(spans[index]), span: spans[index] }));
+  const items = call.rest('what').flatMap((value, index) => {
+    const span = call.spanOf('what', index);
+    return itemsOf({ value, name: nameOf(span), span });
+  });
   if (items.length === 0)
     throw call.error('plot() needs something to draw.', undefined, 'Give it a function or a relation.');
   if (!items.every(({ value }) => isConstant(value))) throw call.error('A plot cannot be made for each row.');

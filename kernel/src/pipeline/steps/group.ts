@@ -4,7 +4,7 @@ import { LaharError } from '../../protocol/errors.ts';
 import { quoteName } from '../../syntax/index.ts';
 import { leaf, membersOf, rewriter, ROW_ID, struct, TRUE } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
-import { memberName, structOf } from '../../types/check.ts';
+import { memberName, writtenStruct } from '../../types/check.ts';
 import { parameters } from '../../types/declaration.ts';
 import { type Expr, findAll, hasTrait, isConstant, leavesOf, Trait } from '../../types/expr.ts';
 import { storable } from '../../types/functions.ts';
@@ -27,7 +27,7 @@ function keysOf(call: Call): Expr {
     warnOfQuotedAttribute(syntax, call.scope);
     return [[memberName(syntax, call.scope) ?? `key_${index + 1}`, value, syntax]];
   });
-  return structOf(entries, call.scope);
+  return writtenStruct(entries, call.scope);
 }
 
 /** The path of the attribute whose value is `value`, or else of one that is computed from it. */
