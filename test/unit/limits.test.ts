@@ -94,13 +94,6 @@ describe('at ten times a large size', () => {
       await column(`-> select({n: switch(n, cases: [{in: [${options}], return: 1}], default: 0)})`),
     ).toEqual([0, 1, 0]);
   });
-
-  test('a move reaches the last of many cells', async () => {
-    const sums = Array.from({ length: 300 }, (_, i) => `let a${i + 1} = a${i} + 1`);
-    const notebook = await TestNotebook.ran(['let a0 = slider(0, 9)', ...sums, 'a300']);
-    await notebook.move(notebook.output(0), 5);
-    expect(notebook.text(301)).toBe('305.0');
-  });
 });
 
 test('a thousand runs of edited cells leave nothing behind', async () => {

@@ -1,29 +1,51 @@
 /** How many deleted cells are kept, so that undoing a deletion or pasting a cut cell brings its names back. */
 const MOST_DORMANT = 50;
 
+export interface SavedOrder {
+  readonly placed: readonly string[];
+  readonly dormant: readonly string[];
+}
+
 /**
  * Which cells count, from top to bottom. Each client says the order of its own notebook. A cell that no client has
  * ever listed, such as one from a console, counts too, but has no place.
  */
 export class CellOrder {
-  private readonly listed = new Map<string, readonly string[]>();
-  /** The listed cells. Those of a client that has gone stay, until another client speaks for them. */
-  private placed: string[] = [];
+  /** Grows whenever `save` would give something new. */
+  version = 0;
+
+  private readonly onChange: () => void;
+  private readonly listed = new Map<string, ReadonlySet<string>>();
+  /** The place of each listed cell. Those of a client that has gone stay, until another client speaks for them. */
+  private places = new Map<string, number>();
   private readonly unplaced = new Set<string>();
   private readonly dormant = new Set<string>();
 
-  get ids(): string[] {
-    return [...this.placed, ...this.unplaced];
+  /** `onChange` hears when a cell has been given a place, moved, deleted or brought back. */
+  constructor(onChange: () => void) {
+    this.onChange = onChange;
   }
 
-  /** The place of each listed cell, from 0. */
-  positions(): Map<string, number> {
-    return new Map(this.placed.map((id, index) => [id, index]));
+  get ids(): string[] {
+    return [...this.places.keys(), ...this.unplaced];
+  }
+
+  get deleted(): string[] {
+    return [...this.dormant];
+  }
+
+  has(id: string): boolean {
+    return this.places.has(id) || this.unplaced.has(id);
+  }
+
+  /** From 0. */
+  placeOf(id: string): number | undefined {
+    return this.places.get(id);
   }
 
   ran(id: string): void {
-    this.dormant.delete(id);
-    if (!this.placed.includes(id)) this.unplaced.add(id);
+    if (!this.places.has(id)) this.unplaced.add(id);
+    if (this.dormant.delete(id)) this.changed();
   }
 
   forget(id: string): void {
@@ -33,20 +55,17 @@ export class CellOrder {
   /** Takes a client's word over every earlier one. Cells that only other clients have keep their neighbour. */
   list(client: string, cells: readonly string[]): void {
     const own = new Set(cells);
-    const before = new Set(this.listed.get(client));
-    this.listed.set(client, [...own]);
-    const others = new Set([...this.listed].flatMap(([other, ids]) => (other === client ? [] : ids)));
-    const placed = [...own];
-    for (const [index, id] of this.placed.entries()) {
-      if (own.has(id)) continue;
-      if (before.has(id) || !others.has(id)) this.dormant.add(id);
-      else placed.splice(this.placeAfter(placed, index), 0, id);
+    const before = this.listed.get(client);
+    this.listed.set(client, own);
+    const followers = new Map<string | undefined, string[]>();
+    let neighbour: string | undefined;
+    for (const id of this.places.keys()) {
+      if (own.has(id)) neighbour = id;
+      else if (before?.has(id) || !this.isListed(id)) this.dormant.add(id);
+      else if (!followers.get(neighbour)?.push(id)) followers.set(neighbour, [id]);
     }
-    this.placed = placed;
-    for (const id of placed) {
-      this.unplaced.delete(id);
-      this.dormant.delete(id);
-    }
+    const after = (id?: string): string[] => followers.get(id) ?? [];
+    this.place([...after(), ...[...own].flatMap((id) => [id, ...after(id)])]);
   }
 
   leave(client: string): void {
@@ -55,31 +74,47 @@ export class CellOrder {
 
   /** A deletion that came with a request to run. A client that lists its cells has already said better. */
   delete(id: string): void {
-    if ([...this.listed.values()].some((ids) => ids.includes(id))) return;
-    this.placed = this.placed.filter((other) => other !== id);
-    this.unplaced.delete(id);
+    if (!this.has(id) || this.isListed(id)) return;
     this.dormant.add(id);
+    if (this.unplaced.delete(id)) this.changed();
+    else this.place([...this.places.keys()].filter((other) => other !== id));
   }
 
   /** The deleted cells that are too old to keep, each given once. */
   takeExpired(): string[] {
-    const expired = [...this.dormant].slice(0, -MOST_DORMANT);
+    const expired = this.deleted.slice(0, -MOST_DORMANT);
     for (const id of expired) this.dormant.delete(id);
+    this.version += expired.length;
     return expired;
   }
 
-  save(): { placed: string[]; unplaced: string[]; dormant: string[] } {
-    return { placed: [...this.placed], unplaced: [...this.unplaced], dormant: [...this.dormant] };
+  /** It leaves out the cells with no place, which are all the others that have run. */
+  save(): SavedOrder {
+    return { placed: [...this.places.keys()], dormant: this.deleted };
   }
 
-  restore({ placed, unplaced, dormant }: ReturnType<CellOrder['save']>): void {
-    this.placed = [...placed];
-    for (const id of unplaced) this.unplaced.add(id);
+  restore({ placed, dormant }: SavedOrder, everyCell: readonly string[]): void {
     for (const id of dormant) this.dormant.add(id);
+    for (const id of everyCell) if (!this.dormant.has(id)) this.unplaced.add(id);
+    this.place(placed);
   }
 
-  private placeAfter(placed: readonly string[], oldIndex: number): number {
-    const neighbour = this.placed.slice(0, oldIndex).findLast((id) => placed.includes(id));
-    return neighbour === undefined ? 0 : placed.indexOf(neighbour) + 1;
+  private isListed(id: string): boolean {
+    return [...this.listed.values()].some((ids) => ids.has(id));
+  }
+
+  private place(ids: readonly string[]): void {
+    if (ids.length === this.places.size && ids.every((id, place) => this.places.get(id) === place)) return;
+    this.places = new Map(ids.map((id, place) => [id, place]));
+    for (const id of ids) {
+      this.unplaced.delete(id);
+      this.dormant.delete(id);
+    }
+    this.changed();
+  }
+
+  private changed(): void {
+    this.version++;
+    this.onChange();
   }
 }

@@ -40,12 +40,13 @@ export class Cell {
   readonly parts: readonly Part[];
   /** In the order written. */
   readonly definitions = new Map<string, Definition[]>();
-  /** The states of controls in the middle of a gesture, by control id. */
-  readonly moved = new Map<string, unknown>();
   text: string;
+  /** Set through `Program.setOutputs`. */
   outputs: readonly Output[] = [];
   /** Whether a later run failed, so that these are only its last good values. */
   hasFailed = false;
+
+  private readonly states = new Map<string, unknown>();
 
   /** `isRelation` is asked of the names that `settings.relations` lacks. */
   constructor(program: Program, settings: CellSettings, isRelation: (name: string) => boolean = () => false) {
@@ -73,6 +74,18 @@ export class Cell {
 
   get lastRun(): number {
     return this.runs[this.runs.length - 1];
+  }
+
+  /** The states of controls in the middle of a gesture, by control id. */
+  get moved(): ReadonlyMap<string, unknown> {
+    return this.states;
+  }
+
+  /** With no state, the control is again what the text says. */
+  setMoved(id: string, state?: unknown): void {
+    if (state === undefined) this.states.delete(id);
+    else this.states.set(id, state);
+    for (const part of this.parts) if (part.lastChecked?.moves.has(id)) part.doubt();
   }
 
   /** The functions of a `%%python` cell are known only once it has run. */

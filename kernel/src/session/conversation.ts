@@ -66,19 +66,16 @@ async function act(session: Session, client: Client, message: ClientMessage | Ma
 }
 
 function liveOutput(session: Session, id: string): Output {
-  const output = session.output(id);
+  const output = session.program.output(id);
   if (output && output.status.state !== 'detached') return output;
   throw new LaharError('usage', 'This output is no longer live. Run its cell again.');
 }
 
 async function setOrder(session: Session, client: Client, { cells }: Message<'order'>): Promise<void> {
   const isFirst = client.cells === undefined;
-  const { order } = session.program;
-  const before = order.ids.join();
   client.cells = new Set(cells);
-  order.list(client.commId, cells);
-  if (isFirst || order.ids.join() !== before) await session.rearrange();
-  else session.program.rearranged();
+  session.program.order.list(client.commId, cells);
+  await session.rearrange();
   if (isFirst) await catchUp(session, client);
 }
 
@@ -99,12 +96,15 @@ async function attach(
   client: Client,
   { output: id, revision }: Message<'attach'>,
 ): Promise<void> {
-  const output = session.output(id);
+  const output = session.program.output(id);
   if (!output) return void client.outbox.push({ type: 'status', output: id, status: { state: 'detached' } });
   client.attached.add(id);
   const isPresent = output.status.state !== 'detached';
   const wasMoving = isPresent && (await session.retrying(false, () => session.moves.abandon(output, client)));
-  if (wasMoving || (isPresent && !output.isRendered)) await session.refresh();
+  if (wasMoving || (isPresent && !output.isRendered)) {
+    session.program.unsettled.add(output.part.cell.id);
+    await session.refresh();
+  }
   const frame = output.frame();
   const isSent = client.outbox.some((message) => message.type === 'frame' && message.output === id);
   if (frame && !isSent && (revision !== frame.revision || !output.isWhollyStored)) client.outbox.push(frame);

@@ -58,7 +58,11 @@ export function createDriver(options: SessionOptions): NotebookDriver {
 
   function checkFiles(): void {
     if (waiting > 0 || clients.all.length === 0) return;
-    inTurn(() => session.refresh(session.moves.isInGesture)).catch(() => undefined);
+    inTurn(() => {
+      // This also lets go of the files that no cell reads any more.
+      session.program.doubtAll();
+      return session.refresh(session.moves.isInGesture);
+    }).catch(() => undefined);
   }
 
   const { journal } = options;

@@ -3,7 +3,7 @@ import type { Journal } from '../protocol/driver.ts';
 import type { Source } from '../protocol/errors.ts';
 import type { CallEdit } from '../protocol/messages.ts';
 import { Cell } from './cell.ts';
-import type { CellOrder } from './cell-order.ts';
+import type { SavedOrder } from './cell-order.ts';
 import { Output } from './output.ts';
 import type { SavedFile } from './saves.ts';
 import type { Session } from './session.ts';
@@ -40,11 +40,11 @@ function entryOf(cell: Cell): CellEntry {
         ? [...cell.definitions.keys()].filter((name) => !name.startsWith('\0'))
         : [],
     hasFailed,
-    outputs: cell.outputs.map(({ id, part, slot, status, saved }) => ({
+    outputs: cell.outputs.map(({ id, part, slot, waitsToBeAsked, saved }) => ({
       id,
       part: parts.indexOf(part),
       slot,
-      isCurrent: status.state !== 'stale' || !status.refreshable,
+      isCurrent: !waitsToBeAsked,
       saved,
     })),
   };
@@ -53,28 +53,33 @@ function entryOf(cell: Cell): CellEntry {
 /** Tells the host what has changed since it last did. It is called only at rest, so a hang is never recorded. */
 export class JournalWriter {
   private readonly session: Session;
-  private marks = new Map<string, string>();
+  private readonly marks = new Map<string, string>();
 
   constructor(session: Session) {
     this.session = session;
   }
 
-  write(): void {
-    const { program } = this.session;
-    const marks = new Map<string, string>();
-    const put = (key: string, mark: string, entry: () => unknown): void => {
-      marks.set(key, mark);
-      if (this.marks.get(key) !== mark) this.session.emit({ kind: 'journal', key, entry: entry() as Json });
-    };
-    const order = program.order.save();
-    put('order', JSON.stringify(order), () => order);
-    for (const cell of program.everyCell) {
-      const mark = `${cell.lastRun} ${cell.hasFailed} ${cell.outputs.map(({ status }) => status.state).join()} ${cell.text}`;
-      put(`cell ${cell.id}`, mark, () => entryOf(cell));
+  /** `cells` are the ids of those that may have come, gone or changed. */
+  write(cells: readonly string[]): void {
+    const { program, cluster } = this.session;
+    this.put('dask', cluster.address, () => cluster.address);
+    this.put('order', String(program.order.version), () => program.order.save());
+    for (const id of cells) {
+      const cell = program.cell(id);
+      const key = `cell ${id}`;
+      if (cell) {
+        const states = cell.outputs.map(({ status }) => status.state).join();
+        this.put(key, `${cell.lastRun} ${cell.hasFailed} ${states} ${cell.text}`, () => entryOf(cell));
+      } else {
+        this.marks.delete(key);
+        this.session.emit({ kind: 'journal', key, entry: null });
+      }
     }
-    for (const key of this.marks.keys())
-      if (!marks.has(key)) this.session.emit({ kind: 'journal', key, entry: null });
-    this.marks = marks;
+  }
+
+  private put(key: string, mark: string, entry: () => unknown): void {
+    if (this.marks.get(key) !== mark) this.session.emit({ kind: 'journal', key, entry: entry() as Json });
+    this.marks.set(key, mark);
   }
 }
 
@@ -83,7 +88,7 @@ function restoreCell(session: Session, entry: CellEntry, trusted: Set<Output>): 
   cell.rewrite(entry.edits);
   cell.define(cell.parts[0], entry.functions);
   cell.hasFailed = entry.hasFailed;
-  cell.outputs = entry.outputs.map(({ id, part, slot, isCurrent, saved }) => {
+  const outputs = entry.outputs.map(({ id, part, slot, isCurrent, saved }) => {
     const output = new Output(id, cell.parts[part], slot);
     output.saved = saved;
     // No revision of the old thread can have come this far.
@@ -93,17 +98,26 @@ function restoreCell(session: Session, entry: CellEntry, trusted: Set<Output>): 
     return output;
   });
   session.program.setCell(cell.id, cell);
+  session.program.setOutputs(cell, outputs);
+  session.admit(cell);
   session.lastRun = Math.max(session.lastRun, cell.lastRun);
 }
 
 /** Builds the cells again without running them. Each page is told to start its conversation anew. */
 export async function restoreSession(session: Session, journal: Journal): Promise<void> {
   const trusted = new Set<Output>();
+  const cells: CellEntry[] = [];
   for (const [key, entry] of journal) {
-    if (key === 'order') session.program.order.restore(entry as ReturnType<CellOrder['save']>);
-    else if (key.startsWith('cell ')) restoreCell(session, entry as unknown as CellEntry, trusted);
-    else if (typeof entry === 'string') session.clients.close(entry);
+    if (key.startsWith('cell ')) cells.push(entry as unknown as CellEntry);
+    else if (key === 'dask') await session.cluster.returnTo(entry as string);
+    else if (key.startsWith('comm ')) session.clients.close(entry as string);
   }
-  session.program.rearranged();
+  const order = journal.get('order') as SavedOrder | undefined;
+  if (order)
+    session.program.order.restore(
+      order,
+      cells.map(({ id }) => id),
+    );
+  for (const entry of cells) restoreCell(session, entry, trusted);
   await session.refresh(true, { trusted });
 }

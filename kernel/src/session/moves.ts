@@ -44,7 +44,7 @@ export class Moves {
       this.session.workspace.engine.controlsMoved([id]);
     }
     if (!commit && !control.preset) {
-      cell.moved.set(id, state);
+      cell.setMoved(id, state);
       this.gestures.set(id, { cell, output, from });
       return [];
     }
@@ -53,7 +53,7 @@ export class Moves {
     const rewrites = [{ cell, call: address, edits: control.write(state) }, ...others];
     this.apply(rewrites, from);
     if (others.length > 0) this.presetTargets.set(output, [...this.otherTargets(output, others), ...others]);
-    output.remarks = [...remarks, ...unwritable(rewrites)];
+    this.remark(output, [...remarks, ...unwritable(rewrites)]);
     return starts.flatMap((binding) => this.outputOf(this.controlNamed(placed, binding)) ?? []);
   }
 
@@ -68,7 +68,7 @@ export class Moves {
       edits: cell.history.editsToward(cell.text, cell.runSource.text, call).flatMap(({ edits }) => edits),
     }));
     this.apply(rewrites, from);
-    output.remarks = [];
+    this.remark(output, []);
   }
 
   /** Follows an undo or redo in a cell's editor. Gives whether anything moved. */
@@ -97,6 +97,11 @@ export class Moves {
     return found !== undefined;
   }
 
+  private remark(output: Output, remarks: readonly string[]): void {
+    output.remarks = remarks;
+    this.session.program.unsettled.add(output.part.cell.id);
+  }
+
   private isAbandoned({ output, from }: Gesture): boolean {
     return output.status.state === 'detached' || !this.session.clients.all.includes(from as Client);
   }
@@ -108,7 +113,7 @@ export class Moves {
       const from = this.session.clients.withCell(cell.id).at(-1);
       this.apply([{ cell, call: placed.address, edits: placed.control.write(cell.moved.get(id)) }], from);
     }
-    cell.moved.delete(id);
+    cell.setMoved(id);
     this.gestures.delete(id);
   }
 
@@ -173,7 +178,7 @@ export class Moves {
 
   /** Makes all the edits, or none if one would break its statement. `isFollowing` when `from` has them already. */
   private apply(rewrites: readonly Rewrite[], from?: Client, isFollowing = false): void {
-    const { program, clients } = this.session;
+    const { clients } = this.session;
     const byCell = Map.groupBy(rewrites, ({ cell }) => cell);
     const before = [...byCell.keys()].map((cell) => ({ cell, text: cell.text, moved: new Map(cell.moved) }));
     const sound = before.flatMap(({ cell }) => cell.parts.filter((part) => !part.update().problem));
@@ -181,10 +186,9 @@ export class Moves {
     const ids = rewrites.flatMap((rewrite) => this.controlAt(rewrite)?.id ?? []);
     try {
       for (const [cell, calls] of byCell) {
-        for (const id of ids) cell.moved.delete(id);
+        for (const id of ids) cell.setMoved(id);
         cell.rewrite(calls);
       }
-      program.epoch++;
       const problem = sound
         .map((part, index) => part.text !== texts[index] && part.update().problem)
         .find(Boolean);
@@ -192,9 +196,8 @@ export class Moves {
     } catch (error) {
       for (const { cell, text, moved } of before) {
         cell.setText(text);
-        for (const [id, state] of moved) cell.moved.set(id, state);
+        for (const [id, state] of moved) cell.setMoved(id, state);
       }
-      program.epoch++;
       throw error;
     }
     for (const id of ids) this.gestures.delete(id);

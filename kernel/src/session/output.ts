@@ -5,7 +5,7 @@ import { LaharError } from '../protocol/errors.ts';
 import type { KernelMessage, OutputStatus } from '../protocol/messages.ts';
 import type { MimeBundle, OutputKind } from '../protocol/mime.ts';
 import { settle } from '../protocol/pending.ts';
-import { FileWatch } from './file-watch.ts';
+import type { FileWatch } from './file-watch.ts';
 import type { Part } from './part.ts';
 import type { SavedFile } from './saves.ts';
 import type { Showing } from './statements.ts';
@@ -61,19 +61,24 @@ export class Output {
     return this.rendered !== undefined;
   }
 
+  /** Whether it is stale until the user asks for it. */
+  get waitsToBeAsked(): boolean {
+    return this.status.state === 'stale' && this.status.refreshable;
+  }
+
   /** Whether the notebook's snapshot says all that a frame would. */
   get isWhollyStored(): boolean {
     return this.rendered?.rendering.snapshot === undefined;
   }
 
   /** `job` is also what later requests run under, so it must outlive this call. */
-  async render({ key, view }: Showing, engine: Engine, job: Job): Promise<void> {
+  async render({ key, view }: Showing, engine: Engine, job: Job, files: FileWatch): Promise<void> {
     const warnings = new Set<string>();
     const warn = (message: string): void => void warnings.add(message);
-    this.files = new FileWatch(engine.host.files);
+    this.files = files;
     if (this.rendered && this.rendered.kind !== view.kind) this.state = {};
     const context = {
-      engine: engine.withJob({ ...job, warn, onFile: this.files.add }),
+      engine: engine.withJob({ ...job, warn, onFile: files.add }),
       state: this.state,
       warn,
     };

@@ -9,6 +9,7 @@ import type { Cell, Definition } from './cell.ts';
 import { CellOrder } from './cell-order.ts';
 import { DryRun } from './dry-run.ts';
 import { FileWatch } from './file-watch.ts';
+import type { Output } from './output.ts';
 import { defaultSaving, type Saving } from './saves.ts';
 
 export interface ProgramOptions {
@@ -29,23 +30,37 @@ export interface EnvironmentParts extends Pick<Environment, 'binding' | 'binding
 }
 
 interface Index {
-  readonly cells: readonly Cell[];
   readonly hasFailedCell: boolean;
-  readonly positions: ReadonlyMap<string, number>;
-  /** In the order of `cells`. */
-  readonly definers: ReadonlyMap<string, readonly Cell[]>;
+  /** The ids of the cells that define each name. Those that have a place are in its order. */
+  readonly definers: Map<string, string[]>;
+  /** No cell below this place has run. */
+  lastPlace: number;
 }
 
-/** The cells that have run, and what each name means from each of them. */
+function haveSameNames(a?: Cell, b?: Cell): boolean {
+  const names = [...(a?.definitions.keys() ?? [])];
+  return names.length === (b?.definitions.size ?? 0) && names.every((name) => b?.definitions.has(name));
+}
+
+/**
+ * The cells that have run, and what each name means from each of them. A run or a move puts in doubt only the parts
+ * that read what it changed. What is rarer, such as a cell moved or a file changed, puts them all in doubt.
+ */
 export class Program {
   readonly workspace: Workspace;
   readonly saving: Saving;
-  readonly order = new CellOrder();
+  readonly order = new CellOrder(() => this.rearranged());
   readonly dryRun = new DryRun();
-  /** A part that was found up to date is trusted until this changes. */
+  /** Every file that a trusted part or a settled output came from. */
+  readonly files: FileWatch;
+  /** The ids of the cells that have come or gone, or whose outputs may be behind. */
+  readonly unsettled = new Set<string>();
+  /** A part that was found up to date is trusted until this changes, or until it is doubted. */
   epoch = 0;
-  /** Counts the checks made, so that a caller can tell whether anything changed. */
-  checks = 0;
+  /** Grows with each check and each change to the cells, so that a caller can tell whether anything changed. */
+  changes = 0;
+  /** Whether some trusted part's check was interrupted. */
+  hasInterrupted = false;
   /** Whether a check that was interrupted is tried again, as it is when the user asks for its result. */
   retriesInterrupted = false;
   /** What is wrong with `project.ini`, until a cell has said so. */
@@ -54,6 +69,7 @@ export class Program {
   private readonly activity: Activity;
   private readonly projectFile: string | null;
   private readonly byId = new Map<string, Cell>();
+  private readonly outputs = new Map<string, Output>();
   private index?: Index;
   private base?: { readonly project: Project; readonly files: FileWatch; epoch: number };
 
@@ -61,13 +77,14 @@ export class Program {
     const { directory, host } = workspace;
     this.workspace = workspace;
     this.activity = activity;
+    this.files = new FileWatch(host.files);
     this.projectFile = project === undefined ? host.files.resolve(directory, 'project.ini') : project;
     this.saving = saving ?? defaultSaving(directory, host.files);
   }
 
   /** The cells that count, from top to bottom. */
-  get cells(): readonly Cell[] {
-    return this.indexed().cells;
+  get cells(): Cell[] {
+    return this.order.ids.flatMap((id) => this.byId.get(id) ?? []);
   }
 
   /** Deleted cells too, while they are kept. */
@@ -83,20 +100,66 @@ export class Program {
     return this.byId.get(id);
   }
 
-  setCell(id: string, cell: Cell | undefined): void {
-    if (cell) this.byId.set(id, cell);
-    else this.byId.delete(id);
-    this.rearranged();
+  /** Those of these cells that count, from top to bottom. */
+  inOrder(ids: Iterable<string>): Cell[] {
+    const cells = [...ids].flatMap((id) => (this.order.has(id) && this.byId.get(id)) || []);
+    const rank = ({ id, runs }: Cell): number => this.order.placeOf(id) ?? 2 ** 32 + runs[0];
+    return cells.sort((a, b) => rank(a) - rank(b));
   }
 
-  /** Call it when the order has changed, or a cell's names, or whether it failed. */
+  setCell(id: string, cell: Cell | undefined): void {
+    const old = this.byId.get(id);
+    if (old === cell) return;
+    const index = this.indexed();
+    const place = this.order.placeOf(id);
+    // No cell that has run can see a new one that is below them all, or that has no place.
+    const isUnseen = !old && this.order.has(id) && (place ?? Infinity) > index.lastPlace;
+    if (old) this.setOutputs(old, []);
+    for (const part of old?.parts ?? []) part.retire();
+    if (cell) this.byId.set(id, cell);
+    else this.byId.delete(id);
+    this.unsettled.add(id);
+    this.changes++;
+    if (old?.hasFailed || cell?.hasFailed) this.rearranged();
+    else if (cell && isUnseen) this.addTo(index, cell);
+    else if (haveSameNames(old, cell)) index.lastPlace = Math.max(index.lastPlace, place ?? -1);
+    else this.rearranged();
+  }
+
+  /** The output of this id, in a deleted cell too. */
+  output(id: string): Output | undefined {
+    return this.outputs.get(id);
+  }
+
+  setOutputs(cell: Cell, outputs: readonly Output[]): void {
+    for (const { id } of cell.outputs) this.outputs.delete(id);
+    for (const output of outputs) this.outputs.set(output.id, output);
+    cell.outputs = outputs;
+    this.unsettled.add(cell.id);
+  }
+
+  /** Call it when a cell's names have changed, or whether it failed. */
   rearranged(): void {
     this.index = undefined;
+    this.changes++;
+    this.doubtAll();
+  }
+
+  doubtAll(): void {
     this.epoch++;
+    this.hasInterrupted = false;
+    this.files.clear();
+    for (const id of this.byId.keys()) this.unsettled.add(id);
+  }
+
+  /** Call it before any work. `isAskedFor` when the user wants the result, so that interrupted checks are made again. */
+  lookAround(isAskedFor: boolean): void {
+    this.retriesInterrupted = isAskedFor;
+    if (this.files.hasChanged() || (isAskedFor && this.hasInterrupted)) this.doubtAll();
   }
 
   isPlaced(id: string): boolean {
-    return this.indexed().positions.has(id);
+    return this.order.placeOf(id) !== undefined;
   }
 
   resolve(name: string, from: Viewpoint, statement = 0): Definition | undefined {
@@ -122,7 +185,7 @@ export class Program {
 
   /** The project file, as it is now. */
   baseProject(): Project {
-    if (!this.base || (this.base.epoch !== this.epoch && this.base.files.hasChanged))
+    if (!this.base || (this.base.epoch !== this.epoch && this.base.files.hasChanged()))
       this.base = this.loadBase();
     this.base.epoch = this.epoch;
     return this.base.project;
@@ -159,7 +222,7 @@ export class Program {
 
   private loadBase(): NonNullable<Program['base']> {
     const { host } = this.workspace;
-    const files = new FileWatch(host.files);
+    const files = this.files.branch();
     const path = this.projectFile;
     const warn = (message: string): void => void this.untoldWarnings.push(message);
     let project = NO_PROJECT;
@@ -178,14 +241,16 @@ export class Program {
 
   /** For a cell with a place, the nearest above it. For one without, the one that had run last when it ran. */
   private definerAbove(name: string, from: Viewpoint): Cell | undefined {
-    const { definers, positions } = this.indexed();
-    const candidates = definers.get(name);
-    const position = positions.get(from.id);
-    if (position !== undefined)
-      return candidates?.findLast(({ id }) => (positions.get(id) ?? Infinity) < position);
+    const candidates = this.indexed().definers.get(name) ?? [];
+    const place = this.order.placeOf(from.id);
+    if (place !== undefined) {
+      const above = candidates.findLast((id) => (this.order.placeOf(id) ?? Infinity) < place);
+      return above === undefined ? undefined : this.byId.get(above);
+    }
     let latest: { cell: Cell; run: number } | undefined;
-    for (const cell of candidates ?? []) {
-      const run = cell.id === from.id ? undefined : cell.runs.findLast((each) => each < from.lastRun);
+    for (const id of candidates) {
+      const cell = this.byId.get(id) as Cell;
+      const run = id === from.id ? undefined : cell.runs.findLast((each) => each < from.lastRun);
       if (run !== undefined && run > (latest?.run ?? -1)) latest = { cell, run };
     }
     return latest?.cell;
@@ -193,18 +258,19 @@ export class Program {
 
   private indexed(): Index {
     if (this.index) return this.index;
-    const cells = this.order.ids.flatMap((id) => this.byId.get(id) ?? []);
-    const definers = new Map<string, Cell[]>();
-    for (const cell of cells) {
-      for (const name of cell.definitions.keys()) {
-        if (!definers.get(name)?.push(cell)) definers.set(name, [cell]);
-      }
-    }
-    return (this.index = {
-      cells,
+    const { cells } = this;
+    this.index = {
       hasFailedCell: cells.some(({ hasFailed }) => hasFailed),
-      positions: this.order.positions(),
-      definers,
-    });
+      definers: new Map(),
+      lastPlace: -1,
+    };
+    for (const cell of cells) this.addTo(this.index, cell);
+    return this.index;
+  }
+
+  private addTo(index: Index, { id, definitions }: Cell): void {
+    for (const name of definitions.keys())
+      if (!index.definers.get(name)?.push(id)) index.definers.set(name, [id]);
+    index.lastPlace = this.order.placeOf(id) ?? index.lastPlace;
   }
 }

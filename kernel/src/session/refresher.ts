@@ -4,7 +4,7 @@ import type { OutputStatus, ProgressLine } from '../protocol/messages.ts';
 import type { Output } from './output.ts';
 import type { Session } from './session.ts';
 import type { Showing } from './statements.ts';
-import { settledStatus } from './status.ts';
+import { Statuses } from './status.ts';
 
 /** An output that takes longer than this waits to be asked. */
 const SLOW_MS = 2000;
@@ -38,6 +38,8 @@ function uncheckedStatus(problem: Problem | undefined): OutputStatus {
 export class Refresher {
   private readonly session: Session;
   private readonly slowMs: number;
+  /** The ids of the cells that were refreshed since their outputs were last stored. */
+  private readonly unstored = new Set<string>();
 
   constructor(session: Session, slowMs = SLOW_MS) {
     this.session = session;
@@ -48,24 +50,35 @@ export class Refresher {
   async refresh(options: RefreshOptions = {}): Promise<void> {
     const { forced } = options;
     const { program, clients } = this.session;
+    if (forced) program.unsettled.add(forced.part.cell.id);
     await this.session.retrying(forced !== undefined, async () => {
-      const outputs = program.cells.flatMap((cell) => cell.outputs);
-      const due = outputs.flatMap((output) => this.assess(output, options) ?? []);
+      const ids = [...program.unsettled];
+      const outputs = program.inOrder(ids).flatMap((cell) => cell.outputs);
+      for (const { part } of outputs) part.update();
+      const statuses = new Statuses(program);
+      const due = outputs.flatMap((output) => this.assess(output, statuses, options) ?? []);
       // What a slow output leaves undone falls to the next one that shares its steps.
-      const isDoubtful = outputs.some(({ status }) => status.state === 'stale' && status.refreshable);
+      const isDoubtful = outputs.some(({ waitsToBeAsked }) => waitsToBeAsked);
       const isQuick = due.reduce((total, { output }) => total + output.cost.milliseconds, 0) < QUICK_MS;
       if (!isQuick) for (const { output } of due) this.setStatus(output, { state: 'pending' });
       for (const { output, showing } of due) {
         if (output.cost.milliseconds >= QUICK_MS) clients.flush();
         const hasLimit = output !== forced && (isDoubtful || output.cost.milliseconds > this.slowMs);
-        await this.compute(output, showing, hasLimit);
+        await this.compute(output, showing, statuses, hasLimit);
+      }
+      for (const id of ids) {
+        this.unstored.add(id);
+        if (!program.cell(id)?.outputs.some(({ waitsToBeAsked }) => waitsToBeAsked))
+          program.unsettled.delete(id);
       }
     });
   }
 
-  /** Replaces the stored bundles that are behind. */
-  async store(): Promise<void> {
-    for (const output of this.session.program.cells.flatMap((cell) => cell.outputs)) {
+  /** Replaces the stored bundles that are behind. Gives the ids of the cells that may have changed since it last did. */
+  async store(): Promise<string[]> {
+    const ids = [...this.unstored];
+    this.unstored.clear();
+    for (const output of this.session.program.inOrder(ids).flatMap((cell) => cell.outputs)) {
       if (output.storedRevision === output.revision) continue;
       this.session.clients.flush();
       output.storedRevision = output.revision;
@@ -76,6 +89,7 @@ export class Refresher {
       for (const client of keepers) client.outbox.push({ type: 'store', output: output.id, bundle });
       if (keepers.length === 0) this.session.emit({ kind: 'update', displayId: output.id, bundle });
     }
+    return ids;
   }
 
   setStatus(output: Output, status: OutputStatus): void {
@@ -83,13 +97,12 @@ export class Refresher {
     this.session.clients.tellWatchers({ type: 'status', output: output.id, status });
   }
 
-  statusOf(output: Output): OutputStatus {
-    const { workspace, program } = this.session;
-    return settledStatus(output, workspace.host.files, program.hasFailedCell);
-  }
-
   /** Settles the status of an output that need not or must not be computed now. */
-  private assess(output: Output, { forced, trusted, isMove }: RefreshOptions): Due | undefined {
+  private assess(
+    output: Output,
+    statuses: Statuses,
+    { forced, trusted, isMove }: RefreshOptions,
+  ): Due | undefined {
     const { problem, shown, controls } = output.part.update();
     const isControl = controls.has(output.slot);
     const showing = problem && !isControl ? undefined : shown.get(output.slot);
@@ -97,8 +110,8 @@ export class Refresher {
     if (trusted?.has(output)) output.key = showing.key;
     const { isRendered, failure, key, files, id } = output;
     const isMissing = !isRendered && failure === undefined && this.session.clients.isWatched(id);
-    if (showing.key === key && !files?.hasChanged && !isMissing)
-      return void this.setStatus(output, this.statusOf(output));
+    if (showing.key === key && !files?.hasChanged() && !isMissing)
+      return void this.setStatus(output, statuses.of(output));
     if (!isMove && showing.key !== output.wantedKey) output.isRedefined = true;
     output.wantedKey = showing.key;
     const reason = output === forced || isControl ? undefined : this.reasonToWait(output, showing);
@@ -113,8 +126,13 @@ export class Refresher {
     return `Its inputs have changed, and it takes over ${this.slowMs / 1000} s to compute.`;
   }
 
-  private async compute(output: Output, showing: Showing, hasLimit: boolean): Promise<void> {
-    const { activity, clients, workspace } = this.session;
+  private async compute(
+    output: Output,
+    showing: Showing,
+    statuses: Statuses,
+    hasLimit: boolean,
+  ): Promise<void> {
+    const { activity, clients, program, workspace } = this.session;
     const started = performance.now();
     const onProgress = (progress: readonly ProgressLine[]): void => {
       this.setStatus(output, { state: 'pending', progress });
@@ -122,7 +140,9 @@ export class Refresher {
     };
     try {
       const settings = { deadline: hasLimit ? started + this.slowMs : undefined, onProgress };
-      await activity.during(settings, () => output.render(showing, workspace.engine, activity.job));
+      await activity.during(settings, () =>
+        output.render(showing, workspace.engine, activity.job, program.files.branch()),
+      );
     } catch (error) {
       if (error instanceof Signal) throw error;
       const problem = toProblem(error);
@@ -133,7 +153,7 @@ export class Refresher {
     output.cost = { milliseconds: performance.now() - started, isCertain: !output.isRedefined };
     output.isRedefined = false;
     clients.tellWatchers(output.frame() as NonNullable<ReturnType<Output['frame']>>);
-    this.setStatus(output, this.statusOf(output));
+    this.setStatus(output, statuses.of(output));
   }
 
   private skip(output: Output, showing: Showing, elapsed: number): void {

@@ -4,13 +4,14 @@ import type { CellEvent, ExecuteRequest } from '../protocol/driver.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
 import type { ProgressLine } from '../protocol/messages.ts';
 import type { MimeBundle } from '../protocol/mime.ts';
+import { daskLineOf } from '../syntax/dask-line.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
 import { Cell } from './cell.ts';
-import { daskAddress } from './cell-syntax.ts';
 import { Output } from './output.ts';
 import { savedNote, writeSaves } from './saves.ts';
 import type { Session } from './session.ts';
 import type { Showing } from './statements.ts';
+import { Statuses } from './status.ts';
 
 interface Made {
   readonly output: Output;
@@ -67,21 +68,25 @@ export class CellRun {
     runs: readonly number[],
     previous: Cell | undefined,
   ): Promise<{ cell: Cell; bundles: MimeBundle[] }> {
-    const { refresher, clients } = this.session;
+    const { program, clients } = this.session;
     const cell = this.check(runs, previous);
     await this.chooseCluster(cell);
     await this.evaluateLets(cell);
-    const made = this.outputsOf(cell);
-    cell.outputs = this.request.silent ? [] : made.map(({ output }) => output);
-    for (const each of this.request.silent ? [] : made) await this.render(each);
+    const made = this.request.silent ? [] : this.outputsOf(cell);
+    program.setOutputs(
+      cell,
+      made.map(({ output }) => output),
+    );
+    for (const each of made) await this.render(each);
     // Drawing the fallbacks can fail too, so it comes before any file is replaced.
     for (const output of cell.outputs) await output.bundle();
     if (!this.session.exported) await this.save(cell, made);
     // The plugins show notes under their output, where they follow the controls. Other clients get them as text.
     const hasPlugins = clients.withCell(cell.id).length > 0;
     const bundles: MimeBundle[] = [];
+    const statuses = new Statuses(program);
     for (const output of cell.outputs) {
-      output.setStatus(refresher.statusOf(output));
+      output.setStatus(statuses.of(output));
       output.storedRevision = output.revision;
       bundles.push((await output.bundle(hasPlugins)) as MimeBundle);
     }
@@ -114,9 +119,8 @@ export class CellRun {
   }
 
   private async chooseCluster({ runSource }: Cell): Promise<void> {
-    const { workspace, activity, ignoresDask } = this.session;
-    const address = daskAddress(runSource);
-    if (address !== undefined && !ignoresDask) await workspace.useDask?.(address, activity.job.cancelled);
+    const line = daskLineOf(runSource);
+    if (line) await this.session.cluster.choose(line.address, this.session.activity.job.cancelled);
   }
 
   /** A `let` that cannot be computed should fail here, and not in some cell below. Relations stay lazy. */
@@ -154,12 +158,14 @@ export class CellRun {
   }
 
   private async render({ output, showing }: Made): Promise<void> {
-    const { workspace, activity } = this.session;
+    const { program, workspace, activity } = this.session;
     const started = performance.now();
-    await output.render(showing, workspace.engine, activity.job).catch((error: unknown) => {
-      const statement = output.part.statements.find(({ syntax }) => showing.at <= syntax.span.to);
-      throw locate(error, statement?.syntax.span);
-    });
+    await output
+      .render(showing, workspace.engine, activity.job, program.files.branch())
+      .catch((error: unknown) => {
+        const statement = output.part.statements.find(({ syntax }) => showing.at <= syntax.span.to);
+        throw locate(error, statement?.syntax.span);
+      });
     output.cost = { milliseconds: performance.now() - started, isCertain: false };
   }
 
@@ -167,7 +173,7 @@ export class CellRun {
     const { program, workspace, activity } = this.session;
     const saves = made.flatMap(({ output, showing: { save, key } }) => (save ? [{ output, save, key }] : []));
     const lists = made.flatMap(({ showing }) => showing.writesFiles ?? []);
-    if (this.request.silent || saves.length + lists.length === 0) return;
+    if (saves.length + lists.length === 0) return;
     // Without an order, every run is a new cell, and a rerun could not be told from another cell.
     const others = program.cells.filter(
       (other) => other !== cell && program.isPlaced(other.id) && program.isPlaced(cell.id),

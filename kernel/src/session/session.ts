@@ -8,6 +8,7 @@ import type { Environment } from '../types/scope.ts';
 import { Activity } from './activity.ts';
 import { type Cell, MAGIC_NAMES } from './cell.ts';
 import { type Client, Clients } from './clients.ts';
+import { ClusterChoice } from './cluster-choice.ts';
 import { JournalWriter } from './journal.ts';
 import { Moves } from './moves.ts';
 import type { Output } from './output.ts';
@@ -41,19 +42,21 @@ export class Session {
   readonly explorer = new StepExplorer(this);
   readonly emit: (event: SessionEvent) => void;
   readonly exported: SessionOptions['exported'];
-  readonly ignoresDask: boolean;
+  readonly cluster: ClusterChoice;
   /** Counts the runs of cells. */
   lastRun = 0;
   /** The cell whose editor has the focus, if a page has said so. */
   editedCell?: string;
 
   private readonly journal = new JournalWriter(this);
-  private announced = '';
+  /** The ids of the nameless cells whose outputs are live, oldest first. */
+  private readonly nameless: string[] = [];
+  private announced = -1;
 
   constructor(options: SessionOptions) {
     this.workspace = options.workspace;
     this.exported = options.exported;
-    this.ignoresDask = options.ignoresDask ?? false;
+    this.cluster = new ClusterChoice(options.workspace, options.ignoresDask);
     this.emit = (event) => options.emit(event);
     this.activity = new Activity(options.interrupt);
     this.program = new Program(options.workspace, this.activity, options);
@@ -70,6 +73,7 @@ export class Session {
     const previous = program.cell(id);
     if (previous) this.retire(previous);
     program.order.ran(id);
+    const { address } = this.cluster;
     let cell: Cell;
     try {
       cell = await new CellRun(this, id, request, emit).perform(
@@ -77,12 +81,16 @@ export class Session {
         previous,
       );
     } catch (error) {
-      if (previous) previous.hasFailed = true;
-      else program.order.forget(id);
       program.setCell(id, previous);
+      if (previous) {
+        previous.hasFailed = true;
+        program.rearranged();
+      } else program.order.forget(id);
+      await this.cluster.returnTo(address);
       await this.rearrange();
       throw error;
     }
+    this.admit(cell);
     await this.makeFirstMoves(cell, emit);
     await this.rearrange();
   }
@@ -92,42 +100,38 @@ export class Session {
     if (!isGesture) await this.retrying(false, () => this.moves.finishAbandoned());
     await this.refresher.refresh(options);
     if (isGesture) return;
-    await this.refresher.store();
-    this.journal.write();
-    const state = `${this.program.checks} ${this.program.cells.map(({ id, hasFailed }) => `${id}${hasFailed}`).join()}`;
-    if (state !== this.announced) this.clients.broadcast({ type: 'changed' });
-    this.announced = state;
+    this.journal.write(await this.refresher.store());
+    if (this.program.changes !== this.announced) this.clients.broadcast({ type: 'changed' });
+    this.announced = this.program.changes;
   }
 
   /** Like `refresh`, after cells have come, gone or moved. */
   async rearrange(): Promise<void> {
     const { program } = this;
-    const nameless = program.everyCell
-      .filter(({ id }) => id.startsWith(NAMELESS))
-      .slice(0, -MOST_NAMELESS_CELLS);
-    for (const cell of nameless) this.retire(cell);
-    const unused = nameless.filter(({ definitions }) => definitions.size === 0).map(({ id }) => id);
-    for (const id of [...program.order.takeExpired(), ...unused]) {
-      program.order.forget(id);
-      program.setCell(id, undefined);
+    for (const output of program.order.deleted.flatMap((id) => program.cell(id)?.outputs ?? [])) {
+      output.release();
+      this.refresher.setStatus(output, { state: 'detached' });
     }
-    program.rearranged();
-    const present = new Set(program.cells);
-    for (const cell of program.everyCell.filter((each) => !present.has(each))) {
-      for (const output of cell.outputs) {
-        output.release();
-        this.refresher.setStatus(output, { state: 'detached' });
-      }
-    }
+    for (const id of program.order.takeExpired()) program.setCell(id, undefined);
     await this.refresh();
+  }
+
+  /** Counts a cell that has joined the program. */
+  admit({ id }: Cell): void {
+    const { program, nameless } = this;
+    if (!id.startsWith(NAMELESS) || nameless.push(id) <= MOST_NAMELESS_CELLS) return;
+    const oldest = program.cell(nameless.shift() as string);
+    if (oldest) this.retire(oldest);
+    if (oldest?.definitions.size !== 0) return;
+    program.setCell(oldest.id, undefined);
+    program.order.forget(oldest.id);
   }
 
   /** Checks anew whatever may have changed, and again if a library had to load or a file to be opened differently. */
   retrying<T>(isAskedFor: boolean, work: () => T | Promise<T>): Promise<T> {
     const { program } = this;
     return this.workspace.retrying(async () => {
-      program.retriesInterrupted = isAskedFor;
-      program.epoch++;
+      program.lookAround(isAskedFor);
       try {
         return await work();
       } catch (error) {
@@ -137,15 +141,6 @@ export class Session {
         throw error;
       }
     });
-  }
-
-  /** The output of this id, in a deleted cell too. */
-  output(id: string): Output | undefined {
-    for (const { outputs } of this.program.everyCell) {
-      const found = outputs.find((output) => output.id === id);
-      if (found) return found;
-    }
-    return undefined;
   }
 
   /** Tells animators to play, in the page that asked for it. */
@@ -160,8 +155,14 @@ export class Session {
   clear(ids: readonly string[], client: Client): void {
     for (const id of ids) client.attached.delete(id);
     const isGone = ({ id, part, slot, saved }: Output): boolean =>
-      ids.includes(id) && !this.clients.isWatched(id) && !saved && !part.lastChecked?.controls.has(slot);
-    for (const cell of this.program.cells) cell.outputs = cell.outputs.filter((output) => !isGone(output));
+      !this.clients.isWatched(id) && !saved && !part.lastChecked?.controls.has(slot);
+    for (const output of ids.flatMap((id) => this.program.output(id) ?? []).filter(isGone)) {
+      const { cell } = output.part;
+      this.program.setOutputs(
+        cell,
+        cell.outputs.filter((other) => other !== output),
+      );
+    }
   }
 
   /** The project at the top of a cell. */
@@ -210,7 +211,7 @@ export class Session {
       this.refresher.setStatus(output, { state: 'detached' });
       for (const { attached } of this.clients.all) attached.delete(output.id);
     }
-    cell.outputs = [];
+    this.program.setOutputs(cell, []);
   }
 }
 

@@ -6,11 +6,11 @@ import type { Session } from '../session.ts';
 
 /** Runs `work` with nothing allowed to run, and leaves no sign that it did. */
 export function dryly<T>({ program }: Session, work: () => T, extra?: FunctionDeclaration): T | undefined {
-  const { checks } = program;
+  const { changes } = program;
   try {
     return program.dryRun.during(work, extra);
   } finally {
-    program.checks = checks;
+    program.changes = changes;
   }
 }
 

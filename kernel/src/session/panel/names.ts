@@ -9,20 +9,28 @@ import { type Expr, hasTrait, Trait } from '../../types/expr.ts';
 import { asRelation } from '../../types/relation.ts';
 import { typeText } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
-import type { Definition } from '../cell.ts';
+import type { Cell, Definition } from '../cell.ts';
 import { isHarmless } from '../dry-run.ts';
 import type { Session } from '../session.ts';
-import { failedSource } from '../status.ts';
+import { Statuses } from '../status.ts';
 
 const MOST_CHARACTERS = 24;
 
-/** The rows of a relation that some table shows, or whose pipeline was measured. Listing names reads none. */
-function knownRows({ program, explorer }: Session, value: Expr): number | undefined {
-  for (const output of program.cells.flatMap(({ outputs }) => outputs)) {
-    const frame = output.key === value.key ? output.frame() : undefined;
-    if (frame?.kind === 'table') return (frame.payload as TablePayload).totalRows;
+/** What one listing of the names knows. */
+interface Listing {
+  readonly session: Session;
+  readonly statuses: Statuses;
+  /** The rows of each table that is shown, by its key. Listing names reads none. */
+  readonly shownRows: ReadonlyMap<string | undefined, number>;
+}
+
+function shownRowsOf(cells: readonly Cell[]): Listing['shownRows'] {
+  const rows = new Map<string | undefined, number>();
+  for (const output of cells.flatMap(({ outputs }) => outputs)) {
+    const frame = output.frame();
+    if (frame?.kind === 'table') rows.set(output.key, (frame.payload as TablePayload).totalRows);
   }
-  return explorer.rowsOf(asRelation(value));
+  return rows;
 }
 
 function plainValue({ workspace, activity }: Session, value: Expr): Value | undefined {
@@ -36,10 +44,10 @@ function plainValue({ workspace, activity }: Session, value: Expr): Value | unde
   }
 }
 
-function sizeOf(session: Session, value: Expr): string | undefined {
+function sizeOf({ session, shownRows }: Listing, value: Expr): string | undefined {
   const { type } = value;
   if (type.kind === 'relation') {
-    const rows = knownRows(session, value);
+    const rows = shownRows.get(value.key) ?? session.explorer.rowsOf(asRelation(value));
     const columns = counted(type.row.members.length, 'attribute');
     return rows === undefined ? columns : `${counted(rows, 'row')}, ${columns}`;
   }
@@ -59,22 +67,18 @@ function sizeOf(session: Session, value: Expr): string | undefined {
   return typeof plain === 'object' ? undefined : literalText(type, plain);
 }
 
-function staleness({ part }: Definition): NameSummary['trouble'] {
+function staleness({ statuses }: Listing, { part }: Definition): NameSummary['trouble'] {
   if (part.cell.hasFailed)
     return {
       state: 'stale',
       reason: 'Its cell failed when it was run again, so this is its last good value.',
     };
-  const failed = failedSource(part);
-  return (
-    failed && {
-      state: 'stale',
-      reason: `It uses the last good value of '${failed.name}', whose cell failed.`,
-    }
-  );
+  const failed = statuses.failedNameBehind(part);
+  if (failed === undefined) return undefined;
+  return { state: 'stale', reason: `It uses the last good value of '${failed}', whose cell failed.` };
 }
 
-function summaryOf(session: Session, definition: Definition): NameSummary {
+function summaryOf(listing: Listing, definition: Definition): NameSummary {
   const { name, part } = definition;
   const outcome = part.outcome(definition);
   const cell = part.cell.id;
@@ -87,8 +91,8 @@ function summaryOf(session: Session, definition: Definition): NameSummary {
     cell,
     kind: isLong ? type.kind : typeText(type),
     type: typeText(type),
-    size: sizeOf(session, unwrapped(outcome as Expr)),
-    trouble: staleness(definition),
+    size: sizeOf(listing, unwrapped(outcome as Expr)),
+    trouble: staleness(listing, definition),
   };
 }
 
@@ -100,8 +104,10 @@ export function sessionNames(session: Session): SessionNames {
       .map((each) => each[each.length - 1])
       .sort((a, b) => a.statement - b.statement),
   );
+  for (const { part } of definitions) part.update();
+  const listing = { session, statuses: new Statuses(session.program), shownRows: shownRowsOf(cells) };
   return {
-    names: definitions.filter(({ name }) => !name.startsWith('\0')).map((each) => summaryOf(session, each)),
+    names: definitions.filter(({ name }) => !name.startsWith('\0')).map((each) => summaryOf(listing, each)),
     texts: Object.fromEntries(cells.map(({ id, text }) => [id, text])),
   };
 }
