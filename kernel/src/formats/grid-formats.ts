@@ -1,7 +1,7 @@
 import { lazy } from '../protocol/pending.ts';
 import type { Format } from './format.ts';
+import { CRS_NAME } from './table-formats.ts';
 
-const CRS = { 'crs-name': "The CRS, in place of the file's own." };
 const NO_DATA = {
   nodata: "The stored number that means no data, in place of the file's own; or none. Repeatable.",
 };
@@ -18,7 +18,7 @@ function arrayFormat(id: string, declared: Pick<Format, 'aliases' | 'extensions'
       band: 'As a coverage: which grid along the other dimensions, from 1.',
       ...NO_DATA,
       ...SCALE,
-      ...CRS,
+      ...CRS_NAME,
     },
     table: lazy(async () => (await import('./hdf5/table.ts')).arrayTable(id)),
     raster: lazy(async () => (await import('./hdf5/grid.ts')).arrayGrid(id)),
@@ -31,7 +31,7 @@ export const GRID_FORMATS: readonly Format[] = [
     aliases: ['tif', 'tiff'],
     extensions: ['.tif', '.tiff', '.geotiff', '.gtif'],
     help: 'A GeoTIFF raster.',
-    options: { band: 'The band to read, from 1.', ...NO_DATA, ...SCALE, ...CRS },
+    options: { band: 'The band to read, from 1.', ...NO_DATA, ...SCALE, ...CRS_NAME },
     raster: lazy(async () => (await import('./geotiff/geotiff.ts')).geotiff),
   },
   {
@@ -39,7 +39,7 @@ export const GRID_FORMATS: readonly Format[] = [
     aliases: ['asc'],
     extensions: ['.asc'],
     help: 'An ESRI ASCII grid.',
-    options: { ...NO_DATA, ...CRS },
+    options: { ...NO_DATA, ...CRS_NAME },
     raster: lazy(async () => (await import('./arcgrid/arcgrid.ts')).arcgrid),
   },
   arrayFormat('hdf5', {

@@ -1,7 +1,7 @@
 import { lazy } from '../protocol/pending.ts';
 import type { Format } from './format.ts';
 
-const CRS_NAME = { 'crs-name': 'Sets or overrides the CRS, as in EPSG:2193.' };
+export const CRS_NAME = { 'crs-name': 'Sets or overrides the CRS, as in EPSG:2193.' };
 const SKIP_INVALID = { 'skip-invalid': 'true leaves out rows that cannot be read, and counts them.' };
 const ENCODING = { encoding: 'The encoding of its text, as in windows-1251 or shift_jis.' };
 const FORMULA_GUARD = {

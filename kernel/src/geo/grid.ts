@@ -1,6 +1,6 @@
 import type { Bounds } from './shapes.ts';
 
-/** GDAL's order: x = t[0] + column * t[1] + row * t[2], y = t[3] + column * t[4] + row * t[5]. */
+/** GDAL's order: x = t[0] + column * t[1] + row * t[2], y = t[3] + column * t[4] + row * t[5], from the corner. */
 export type Affine = readonly [number, number, number, number, number, number];
 
 /** Cells on a plane. Grid coordinates are a column and a row, whole at the corners of cells. */

@@ -1,13 +1,13 @@
 import { LaharError } from '../protocol/errors.ts';
 import { lazy } from '../protocol/pending.ts';
 import { type Geometry, Shape } from '../types/values.ts';
+import { DEGREE } from './crs/definition.ts';
 import type { Transformer } from './crs/transform.ts';
 import { type Metric, metricOf } from './metric.ts';
 import { doubleRingArea, highestKind } from './shapes.ts';
 
 const geodesics = lazy(async () => (await import('geographiclib-geodesic')).default.Geodesic);
 
-const DEGREE = Math.PI / 180;
 /** Within this many degrees of its first point, a ring's tangent plane gives its size to 1 in 10 million. */
 const SMALL = 0.01;
 const POLAR = 80;

@@ -1,13 +1,11 @@
 import { crsOf, type Geometry } from '../types/values.ts';
 import { centroidOf } from './centroid.ts';
 import { crsInfo } from './crs/crs.ts';
-import type { Definition } from './crs/definition.ts';
-import { eccentricitySquared } from './crs/shift.ts';
+import { type Definition, DEGREE, eccentricitySquared } from './crs/definition.ts';
 import { Transformer, unprojected } from './crs/transform.ts';
 import type { Scale } from './distance.ts';
 import { alone, moveShapes, outOfRange } from './reproject.ts';
 
-const DEGREE = Math.PI / 180;
 /** World maps whose units are far from true lengths over most of the world. */
 const STRETCHED = ['longlat', 'webmerc', 'merc', 'eqc', 'mill'];
 /** Local planes lie on every half degree of longitude, which keeps their scale true to 1 in 100,000. */

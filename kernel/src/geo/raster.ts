@@ -1,3 +1,5 @@
+import type { Affine } from './grid.ts';
+
 /** An opened grid of numbers, as plain data. */
 export interface RasterDescription<Layout = unknown> {
   readonly format: string;
@@ -5,8 +7,7 @@ export interface RasterDescription<Layout = unknown> {
   readonly files: readonly string[];
   readonly width: number;
   readonly height: number;
-  /** GDAL's order: x = t[0] + column * t[1] + row * t[2], y = t[3] + column * t[4] + row * t[5], from the corner. */
-  readonly transform: readonly [number, number, number, number, number, number];
+  readonly transform: Affine;
   readonly crs: string | null;
   /** The size of the pieces that are decoded at once. */
   readonly blockWidth: number;

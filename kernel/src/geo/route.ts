@@ -79,17 +79,13 @@ export class Route {
   /** What the geometry touches comes before anything within `metres` of it. */
   closest(given: Geometry, metres: number, placements = this.placements(given)): Value {
     const { centre, sampler } = this;
-    for (const { geometry } of placements) {
-      const value = centroidOf(geometry.shapes, geometry.index, centre)
-        ? sampler.closest(geometry, centre, 0)
-        : null;
-      if (value !== null) return value;
-    }
-    for (const { geometry } of metres > 0 ? placements : []) {
-      const value = centroidOf(geometry.shapes, geometry.index, centre)
-        ? sampler.closest(geometry, centre, metres)
-        : null;
-      if (value !== null) return value;
+    for (const reach of metres > 0 ? [0, metres] : [0]) {
+      for (const { geometry } of placements) {
+        const value = centroidOf(geometry.shapes, geometry.index, centre)
+          ? sampler.closest(geometry, centre, reach)
+          : null;
+        if (value !== null) return value;
+      }
     }
     return null;
   }

@@ -1,4 +1,5 @@
 import type { ShapesBuilder } from '../columns/shapes-builder.ts';
+import { clipped } from '../protocol/clipping.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { type Geometry, Shape } from '../types/values.ts';
 import { hasHeights, memberKind, SHAPE_NAMES } from './shapes.ts';
@@ -145,7 +146,7 @@ class WktParser {
   private expected(what: string): LaharError {
     const rest = this.text.slice(this.at).trimStart();
     const place = this.text.length - rest.length + 1;
-    const found = rest === '' ? 'the end' : `'${rest.slice(0, 20)}${rest.length > 20 ? '…' : ''}'`;
+    const found = rest === '' ? 'the end' : `'${clipped(rest, 20)}'`;
     return new LaharError(
       'data',
       `The well-known text has ${found} at character ${place}, where ${what} should be.`,

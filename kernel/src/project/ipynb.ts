@@ -1,6 +1,7 @@
+import { readText } from '../formats/common/files.ts';
+import { isObject } from '../formats/common/json.ts';
 import { LaharError, type Source } from '../protocol/errors.ts';
 import type { FileSystem } from '../protocol/host.ts';
-import { decodeText } from '../protocol/text.ts';
 
 const CELL_TYPES = ['code', 'markdown', 'raw'] as const;
 const KERNELSPEC = { display_name: 'Lahar', language: 'lahar', name: 'lahar' };
@@ -25,12 +26,8 @@ export interface Notebook {
   readonly cells: readonly NotebookCell[];
 }
 
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function fieldsOf(value: unknown): Fields {
-  return isFields(value) ? value : {};
+  return isObject(value) ? value : {};
 }
 
 function parseJson(source: Source): unknown {
@@ -104,15 +101,10 @@ export function parseNotebook(source: Source): Notebook {
 
 /** `path` is absolute. */
 export function readNotebook(path: string, files: FileSystem): Notebook {
-  const name = files.display(path);
-  const file = files.open(path);
-  try {
-    if (file.size > MAX_NOTEBOOK_BYTES)
-      throw new LaharError('limit', `'${name}' is too large to be a notebook.`);
-    return parseNotebook({ name, text: decodeText(file.read(0, file.size), name) });
-  } finally {
-    file.close();
-  }
+  return parseNotebook({
+    name: files.display(path),
+    text: readText(files, path, 'a notebook', MAX_NOTEBOOK_BYTES),
+  });
 }
 
 export function tagsOf({ metadata: { tags } }: NotebookCell): readonly unknown[] {

@@ -1,12 +1,13 @@
 import { Engine, type EngineOptions, type Job } from '../engine/engine.ts';
+import { readText } from '../formats/common/files.ts';
 import { Reopen } from '../formats/format.ts';
 import { BUILT_INS } from '../library/index.ts';
 import { type OpenedFile, openFile, stampsOf } from '../library/open-file.ts';
+import { countText } from '../protocol/counts.ts';
 import { interrupted, LaharError, locate, type Source } from '../protocol/errors.ts';
 import { aboutFile, type Host } from '../protocol/host.ts';
 import { directoryOf } from '../protocol/paths.ts';
 import { settle } from '../protocol/pending.ts';
-import { decodeText } from '../protocol/text.ts';
 import type { FunctionDeclaration } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { dataKey } from '../types/hash.ts';
@@ -134,7 +135,7 @@ export class Workspace {
       if ((files.status(path)?.size ?? 0) > WARM_THREADS_BYTES) this.executor?.warm?.();
       const warnings: string[] = [];
       const warn = (message: string): void => void warnings.push(message);
-      const tally = (what: string, amount: number): void => warn(`${amount} ${what}`);
+      const tally = (what: string, amount: number): void => warn(`${countText(amount)} ${what}`);
       const learned = this.learned.get(key);
       const facts = learned?.stamps === stampsOf([path], files) ? learned.facts : undefined;
       const poll = this.environment(job).poll;
@@ -149,16 +150,8 @@ export class Workspace {
 
   private readSource(path: string, job: Job): Source {
     const { files } = this.host;
-    const name = files.display(path);
-    const file = files.open(path);
-    try {
-      if (file.size > MAX_SOURCE_BYTES)
-        throw new LaharError('limit', `'${name}' is too large to be source text.`);
-      const text = decodeText(file.read(0, file.size), name, undefined, (message) => job.warn?.(message));
-      return { name, text, directory: directoryOf(path) };
-    } finally {
-      file.close();
-    }
+    const text = readText(files, path, 'source text', MAX_SOURCE_BYTES, (message) => job.warn?.(message));
+    return { name: files.display(path), text, directory: directoryOf(path) };
   }
 }
 

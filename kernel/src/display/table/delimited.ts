@@ -1,5 +1,5 @@
 import type { Table } from '../../columns/column.ts';
-import { needsGuard } from '../../formats/csv/formula-guard.ts';
+import { addGuard, cellQuoter } from '../../formats/csv/quoting.ts';
 import { valueText } from '../../library/value-text.ts';
 import { columnName } from '../../protocol/table.ts';
 import { isNumeric } from '../../types/types.ts';
@@ -18,11 +18,8 @@ export function delimitedText(
   columns: readonly GridColumn[],
   { from, to, delimiter, header }: TextRange,
 ): string {
-  const needsQuotes = new RegExp(`["\\n\\r${delimiter}]|^\\s|\\s$`);
-  const textCell = (given: string): string => {
-    const text = needsGuard(given) ? `'${given}` : given;
-    return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
+  const quoted = cellQuoter(delimiter);
+  const textCell = (text: string): string => quoted(addGuard(text));
   const lines = valuesIn(table, columns, from, to).map((row) =>
     row.map((value, index) => {
       const { type } = columns[index];

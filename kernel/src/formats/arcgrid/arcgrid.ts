@@ -1,8 +1,9 @@
 import type { RasterDescription, RasterReader } from '../../geo/raster.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
+import { CHANGED } from '../common/bad-file.ts';
 import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
-import { Damage, reading } from '../grids/damage.ts';
+import { Damage, opening, reading } from '../grids/damage.ts';
 import { decodeCells, type Encoding, encodingOf, parseMarker } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
 import { layerCrs } from '../common/options.ts';
@@ -106,7 +107,7 @@ function describe(
   return {
     format: 'arcgrid',
     path,
-    files: [path, ...sidecars.used],
+    files: sidecars.files,
     width,
     height,
     transform,
@@ -128,7 +129,7 @@ function reader(
         const words = new Words(file, layout.blocks[blockRow]);
         const cells = width * Math.min(blockHeight, height - blockRow * blockHeight);
         for (let i = 0; i < cells; i++) {
-          if (!words.next()) throw new Damage('it changed while it was being read');
+          if (!words.next()) throw new Damage(CHANGED);
           target[i] = words.number();
         }
         decodeCells(target.fill(NaN, cells), layout.encoding);
@@ -136,7 +137,4 @@ function reader(
   };
 }
 
-export const arcgrid: RasterFormat<Layout> = {
-  open: (request, context) => reading(context, request.path, (file) => describe(file, request, context)),
-  reader,
-};
+export const arcgrid: RasterFormat<Layout> = { open: opening(describe), reader };

@@ -1,5 +1,6 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { markedEncoding } from '../../protocol/text.ts';
+import { scanFloating } from '../common/scan-number.ts';
 import { Damage } from '../grids/damage.ts';
 import { parseMarker } from '../grids/encoding.ts';
 
@@ -11,9 +12,8 @@ export interface Place {
 
 const PIECE = 1 << 16;
 const MAX_WORD = 512;
-const MAX_EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-const [LINE_FEED, RETURN, SPACE, MINUS, POINT, ZERO] = [...'\n\r -.0'].map((text) => text.charCodeAt(0));
+const [LINE_FEED, RETURN, SPACE, POINT] = [...'\n\r .'].map((text) => text.charCodeAt(0));
+const scanned = new Float64Array(1);
 
 /** Steps through the words of an ASCII text, which may be saved as UTF-16, holding only a piece of it. */
 export class Words {
@@ -72,29 +72,14 @@ export class Words {
   /** The word as a number. */
   number(): number {
     const { piece, end } = this;
-    const negative = piece[this.start] === MINUS;
-    let digits = 0;
-    let whole = 0;
-    let point = -1;
-    let at = this.start + (negative ? 1 : 0);
-    for (; at < end; at++) {
-      const digit = piece[at] - ZERO;
-      if (digit >= 0 && digit <= 9) {
-        whole = whole * 10 + digit;
-        digits++;
-      } else if (piece[at] === POINT && point < 0) point = digits;
-      else break;
-    }
-    // Both operands are exact, so the quotient is rounded correctly.
-    if (at === end && digits > 0 && digits <= MAX_EXACT_DIGITS) {
-      return (negative ? -whole : whole) / POWERS_OF_TEN[point < 0 ? 0 : digits - point];
-    }
+    // The scan needs a byte after the word to stop at.
+    if (end < piece.length && scanFloating(piece, this.start, POINT, scanned, 0) === end) return scanned[0];
     const value = parseMarker(this.text);
     if (value === undefined) throw this.notANumber();
     return value;
   }
 
-  notANumber(): Damage {
+  private notANumber(): Damage {
     return new Damage(`line ${this.line} has '${this.text.slice(0, 40)}', which is not a number`);
   }
 

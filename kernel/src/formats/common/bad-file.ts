@@ -1,8 +1,23 @@
+import { clipped } from '../../protocol/clipping.ts';
 import { LaharError } from '../../protocol/errors.ts';
-import type { ReadableFile } from '../../protocol/host.ts';
 import type { FormatContext } from '../format.ts';
+import { latin1 } from './bytes.ts';
 
 export const CUT_SHORT_HINT = 'The file is incomplete. Copy, download or export it again.';
+export const CHANGED = 'it changed while it was being read';
+
+/** `message` is the rest of a sentence that starts with the file's name. */
+export function warnAbout(context: FormatContext, path: string, message: string): void {
+  context.warn(`In '${context.host.files.display(path)}', ${message}`);
+}
+
+/** `reason` says why the encoding had to be guessed, and `sample` is some text as it was read. */
+export function warnOfWestern(context: FormatContext, path: string, reason: string, sample: string): void {
+  context.warn(
+    `'${context.host.files.display(path)}' ${reason}, so it is read as Windows-1252, which gives ` +
+      `'${sample}'. If that is wrong, set the option 'encoding'.`,
+  );
+}
 
 export function badFile(context: FormatContext, path: string, cause: string, hint?: string): LaharError {
   return new LaharError('file', `Cannot read '${context.host.files.display(path)}': ${cause}.`, { hint });
@@ -31,12 +46,6 @@ const SIGNATURES: readonly (readonly [string, string, string?])[] = [
   ['version https://git-lfs', 'a Git LFS pointer, whose data was not fetched'],
 ];
 
-export function latin1(bytes: Uint8Array): string {
-  let text = '';
-  for (const byte of bytes) text += String.fromCharCode(byte);
-  return text;
-}
-
 /** What a file really is, if its first bytes tell. */
 export function recognise(start: Uint8Array): { what: string; format?: string } | undefined {
   if (start.length === 0) return { what: 'empty' };
@@ -50,30 +59,24 @@ export function recognise(start: Uint8Array): { what: string; format?: string } 
   return undefined;
 }
 
-/** For a file that does not start as `expected` ("a shapefile") should. */
+/** The cause and hint for a file that does not start as `expected` ("a shapefile") should. */
+export function whyNot(expected: string, start: Uint8Array): [cause: string, hint?: string] {
+  const actual = recognise(start);
+  if (!actual) return [`its first bytes are not those of ${expected}`];
+  const hint = actual.format && `Correct its extension, or set the option format to '${actual.format}'.`;
+  return [`it is ${actual.what}, not ${expected}`, hint];
+}
+
 export function mislabelled(
   context: FormatContext,
   path: string,
   expected: string,
   start: Uint8Array,
 ): LaharError {
-  const actual = recognise(start);
-  if (!actual) return badFile(context, path, `its first bytes are not those of ${expected}`);
-  const hint = actual.format && `Correct its extension, or set the option format to '${actual.format}'.`;
-  return badFile(context, path, `it is ${actual.what}, not ${expected}`, hint);
-}
-
-export function withFile<T>(context: FormatContext, path: string, use: (file: ReadableFile) => T): T {
-  const file = context.host.files.open(path);
-  try {
-    return use(file);
-  } finally {
-    file.close();
-  }
+  return badFile(context, path, ...whyNot(expected, start));
 }
 
 /** A value short enough to quote in a message. */
 export function excerpt(text: string, length = 60): string {
-  const line = text.replace(/\p{Cc}+/gu, ' ');
-  return line.length > length ? `${line.slice(0, length)}…` : line;
+  return clipped(text.replace(/\p{Cc}+/gu, ' '), length);
 }

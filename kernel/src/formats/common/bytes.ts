@@ -42,3 +42,21 @@ export function cutToBytes(text: string, limit: number): string {
   if (text.length * 3 <= limit) return text;
   return text.slice(0, utf8.encodeInto(text, new Uint8Array(limit)).read);
 }
+
+export function latin1(bytes: Uint8Array): string {
+  let text = '';
+  for (const byte of bytes) text += String.fromCharCode(byte);
+  return text;
+}
+
+export function isAscii(bytes: Uint8Array, view = viewOf(bytes)): boolean {
+  let at = 0;
+  for (; at < (bytes.length & 3); at++) if (bytes[at] > 127) return false;
+  for (; at < bytes.length; at += 4) if (view.getInt32(at, true) & 0x80808080) return false;
+  return true;
+}
+
+/** There is no type for binary data, so it is read as hexadecimal text. */
+export function hexText(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+}

@@ -13,8 +13,8 @@ function pattern(source: string, flags = ''): RegExp {
 }
 
 /**
- * The elements of one name, with any namespace prefix. A workbook never nests an element in its own kind, so this
- * does for it what a parser would, many times faster, and expands no entities of the file's own making.
+ * The elements of one name, with any namespace prefix. It is for those that are never nested in their own kind, where
+ * it does what a parser would, many times faster, and expands no entities of the file's own making.
  */
 export function elements(xml: string, name: string): Element[] {
   const found: Element[] = [];
@@ -35,22 +35,14 @@ export function attribute({ attributes }: Element, name: string): string | undef
   return match ? unescaped(match[1] ?? match[2]) : undefined;
 }
 
-/** Excel also writes characters that XML forbids as `_x000D_`. */
 export function unescaped(text: string): string {
-  if (!text.includes('&') && !text.includes('_x')) return text;
+  if (!text.includes('&')) return text;
   return text.replace(
-    /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7})|#x([\da-fA-F]{1,6}));|_x([\da-fA-F]{4})_/g,
-    (whole, name?: string, decimal?: string, hex?: string, escape?: string) => {
+    /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-fA-F]{1,6}));/g,
+    (whole, name?: string, digits?: string) => {
       if (name) return ENTITIES[name];
-      const code = decimal ? Number(decimal) : parseInt((hex ?? escape)!, 16);
+      const code = Number(`0${digits}`);
       return code <= 0x10ffff ? String.fromCodePoint(code) : whole;
     },
   );
-}
-
-/** The text of a string that may be in several styled runs, without its pronunciation guide. */
-export function stringOf(xml: string): string {
-  const guide = xml.search(/<(\w{1,20}:)?rPh\b/);
-  const runs = elements(guide < 0 ? xml : xml.slice(0, guide), 't');
-  return runs.map(({ content }) => unescaped(content.replaceAll('\r\n', '\n'))).join('');
 }

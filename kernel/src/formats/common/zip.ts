@@ -2,8 +2,9 @@ import { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
-import { badFile, CUT_SHORT_HINT, mislabelled, withFile } from './bad-file.ts';
+import { badFile, CUT_SHORT_HINT, mislabelled } from './bad-file.ts';
 import { viewOf } from './bytes.ts';
+import { withFile } from './files.ts';
 import { MAX_UNPACKED_BYTES } from './unpacked.ts';
 
 interface Entry {

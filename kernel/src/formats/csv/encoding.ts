@@ -1,9 +1,9 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, markedEncoding, requireEncoding, westernSample } from '../../protocol/text.ts';
+import { isAscii } from '../common/bytes.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { badFile, mislabelled, recognise } from '../common/bad-file.ts';
+import { badFile, mislabelled, recognise, warnOfWestern } from '../common/bad-file.ts';
 import { textOption } from '../common/options.ts';
-import { isAscii } from '../tabular/text-cells.ts';
 import { Lines } from './lines.ts';
 
 const CHUNK_BYTES = 1 << 18;
@@ -39,10 +39,7 @@ export function openLines(
     }
     const sample = mayBeLegacy ? westernSample(bytes) : undefined;
     if (sample === undefined) throw lines.undecodable(from, to);
-    context.warn(
-      `'${context.host.files.display(path)}' is not UTF-8, so it is read as Windows-1252, which gives ` +
-        `'${sample}'. If that is wrong, set the option 'encoding'.`,
-    );
+    warnOfWestern(context, path, 'is not UTF-8', sample);
     return { lines: new Lines(file, path, 'windows-1252', context), start };
   }
   return { lines, start };

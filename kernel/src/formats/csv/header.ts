@@ -1,7 +1,7 @@
 import type { FormatOptions } from '../format.ts';
-import { excerpt } from '../common/bad-file.ts';
+import { excerpt, warnAbout } from '../common/bad-file.ts';
 import { badOption, textOption } from '../common/options.ts';
-import { CellScanner, RecordScanner } from './cell-scanner.ts';
+import { CellScanner, QUOTE, RecordScanner } from './cell-scanner.ts';
 import type { Lines } from './lines.ts';
 import { parseNumber } from './numbers.ts';
 
@@ -121,14 +121,15 @@ export function readHeader(
     })
     .sort((a, b) => b.fit - a.fit);
   if (rows.length === 0) {
-    throw lines.problem(bytes.includes(34) ? 'a quote in its header is never closed' : 'it has no header');
+    throw lines.problem(bytes.includes(QUOTE) ? 'a quote in its header is never closed' : 'it has no header');
   }
   const header = rows[stated === undefined ? headerIndex(rows) : 0];
   if (header !== rows[0]) {
-    lines.context.warn(
-      `In '${lines.context.host.files.display(lines.path)}', line ${header.line} is taken as the header, and the ` +
-        `text above it ('${excerpt(rows[0].cells.filter(Boolean).join(' '))}') is skipped. ` +
-        `The option 'skip-lines' sets this.`,
+    warnAbout(
+      lines.context,
+      lines.path,
+      `line ${header.line} is taken as the header, and the text above it ` +
+        `('${excerpt(rows[0].cells.filter(Boolean).join(' '))}') is skipped. The option 'skip-lines' sets this.`,
     );
   }
   const dataStart = lines.skip(start, header.nextLine - 1);

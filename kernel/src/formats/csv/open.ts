@@ -2,13 +2,14 @@ import { crsInfo, WGS84 } from '../../geo/crs/crs.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { extensionOf } from '../../protocol/paths.ts';
 import { GEOMETRY, INTEGER, isNumeric, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
+import { warnAbout } from '../common/bad-file.ts';
 import type { FormatContext, FormatOptions, OpenRequest, TableDescription } from '../format.ts';
 import { uniqueNames } from '../tabular/names.ts';
 import { badOption, flagOption, layerCrs, listOption, textOption } from '../common/options.ts';
 import { ColumnSurvey } from './column-survey.ts';
 import { type Detected, detectTypes } from './detect.ts';
 import { openLines } from './encoding.ts';
-import { removeGuard } from './formula-guard.ts';
+import { removeGuard } from './quoting.ts';
 import { type Header, readHeader } from './header.ts';
 import type { Lines } from './lines.ts';
 import type { DecimalMark } from './numbers.ts';
@@ -111,8 +112,7 @@ export function openCsv(
   context: FormatContext,
 ): TableDescription<CsvLayout> {
   const { path, options } = request;
-  const warn = (message: string): void =>
-    context.warn(`In '${context.host.files.display(path)}', ${message}`);
+  const warn = (message: string): void => warnAbout(context, path, message);
   const addsLines = flagOption(options, 'add-line-numbers');
   const isCertain = addsLines || request.learned === WHOLE_FILE;
   const detects = flagOption(options, 'type-detection', true);

@@ -1,15 +1,16 @@
 import { type Column, type Page, type TextColumn, valueAt } from '../../columns/column.ts';
 import { crsInfo } from '../../geo/crs/crs.ts';
 import { looksLikeWkt, readWkt } from '../../geo/wkt.ts';
+import { counted } from '../../protocol/counts.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor } from '../../protocol/text.ts';
 import { Shape } from '../../types/values.ts';
 import { type ColumnRequest, type FormatContext, Reopen, type TableDescription } from '../format.ts';
-import { excerpt } from '../common/bad-file.ts';
+import { CHANGED, excerpt } from '../common/bad-file.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { countLines } from './cell-scanner.ts';
-import { removeGuard } from './formula-guard.ts';
+import { removeGuard } from './quoting.ts';
 import { Lines } from './lines.ts';
 import { type CsvLayout, type PointColumns, WHOLE_FILE } from './open.ts';
 import { type RowFault, RowParser } from './rows.ts';
@@ -163,12 +164,12 @@ export class CsvPartition {
       );
       return;
     }
-    const counted = `${cells} ${cells === 1 ? 'cell' : 'cells'}, but the header has ${columns.length}`;
+    const sizes = `${counted(cells, 'cell')}, but the header has ${columns.length}`;
     const hint =
       fault === 'too many'
         ? "A value that holds the delimiter must be in double quotes. Skip a title with the option 'skip-lines'."
         : 'If it is the last line, the file may be cut short.';
-    this.invalid.reject(undefined, () => `${line()} has ${counted}: ${shown()}`, hint);
+    this.invalid.reject(undefined, () => `${line()} has ${sizes}: ${shown()}`, hint);
   }
 
   private undecodable(): never {
@@ -179,7 +180,7 @@ export class CsvPartition {
   /** The rows are not as the survey promised. */
   private surprise(): never {
     if (!this.table.layout.isCertain) throw new Reopen(this.table.path, WHOLE_FILE);
-    throw this.lines.problem('it changed while it was being read');
+    throw this.lines.problem(CHANGED);
   }
 
   private lineOf(position: number): number {

@@ -1,5 +1,5 @@
+import { withFile } from '../common/files.ts';
 import type { TableFormat } from '../format.ts';
-import { withFile } from '../common/bad-file.ts';
 import { type CsvLayout, openCsv } from './open.ts';
 import { CsvPartition } from './partition.ts';
 

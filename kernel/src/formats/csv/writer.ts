@@ -1,11 +1,12 @@
 import type { Page } from '../../columns/column.ts';
+import { counted } from '../../protocol/counts.ts';
 import { fileNameOf } from '../../protocol/paths.ts';
 import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
 import { TextFile } from '../tabular/buffered-file.ts';
 import { cellText, type Leaf, leavesOf, mapLeaf } from '../tabular/leaves.ts';
 import { uniqueNames } from '../tabular/names.ts';
 import { flagOption } from '../common/options.ts';
-import { needsGuard } from './formula-guard.ts';
+import { addGuard, cellQuoter } from './quoting.ts';
 
 export function createCsvWriter(
   request: WriteRequest,
@@ -14,16 +15,13 @@ export function createCsvWriter(
 ): TableWriter {
   const leaves = leavesOf(request);
   const guards = flagOption(request.options, 'formula-guard', true);
-  // Readers trim the spaces around a cell that has no quotes.
-  const needsQuotes = new RegExp(`["\\n\\r${delimiter}]|^[ \\t]|[ \\t]$`);
+  const quoted = cellQuoter(delimiter);
   let guarded = 0;
 
   const textCell = (text: string): string => {
-    if (guards && needsGuard(text)) {
-      guarded++;
-      text = `'${text}`;
-    }
-    return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    const safe = guards ? addGuard(text) : text;
+    if (safe !== text) guarded++;
+    return quoted(safe);
   };
   const cellsOf = (page: Page, leaf: Leaf): string[] => {
     const { type } = leaf;
@@ -50,7 +48,7 @@ export function createCsvWriter(
       file.finish();
       if (guarded === 0) return;
       context.warn(
-        `In '${fileNameOf(request.path)}', ${guarded === 1 ? '1 cell' : `${guarded} cells`} that a spreadsheet ` +
+        `In '${fileNameOf(request.path)}', ${counted(guarded, 'cell')} that a spreadsheet ` +
           `would run as a formula got a leading apostrophe. The option formula-guard: false turns this off.`,
       );
     },

@@ -1,9 +1,10 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, decodeText } from '../../protocol/text.ts';
+import { withFile } from '../common/files.ts';
 import { Lines } from '../csv/lines.ts';
 import type { FormatContext } from '../format.ts';
-import { badFile, excerpt, withFile } from '../common/bad-file.ts';
+import { badFile, excerpt } from '../common/bad-file.ts';
 import { memoryFile, utf8 } from '../common/bytes.ts';
 import { MAX_UNPACKED_BYTES, unpacked } from '../common/unpacked.ts';
 import { geometryKind } from './geometry.ts';

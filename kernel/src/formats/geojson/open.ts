@@ -1,8 +1,10 @@
 import { WGS84 } from '../../geo/crs/crs.ts';
 import { markedEncoding } from '../../protocol/text.ts';
 import { GEOMETRY, nullableIf, structOf } from '../../types/types.ts';
+import { latin1 } from '../common/bytes.ts';
+import { withFile } from '../common/files.ts';
 import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, latin1, mislabelled, withFile } from '../common/bad-file.ts';
+import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout } from '../common/bad-file.ts';
 import { uniqueNames } from '../tabular/names.ts';
 import { flagOption, layerCrs, textOption } from '../common/options.ts';
 import { type Conversion, FeatureFile } from './features.ts';
@@ -123,8 +125,7 @@ function describe(
 ): TableDescription<GeoJsonLayout> | undefined {
   const { path, options } = request;
   const { size } = source.file;
-  const warn = (message: string): void =>
-    context.warn(`In '${context.host.files.display(path)}', ${message}`);
+  const warn = (message: string): void => warnAbout(context, path, message);
   const head = source.file.read(0, 1024);
   const start = markedEncoding(head)?.markLength ?? 0;
   if (!/^\s*[[{]/.test(latin1(head.subarray(start)).replace('\x1e', '')))

@@ -1,6 +1,5 @@
 import type { ReadableFile } from '../../protocol/host.ts';
-import { latin1 } from '../common/bad-file.ts';
-import { ReusedBuffer } from '../common/bytes.ts';
+import { latin1, ReusedBuffer } from '../common/bytes.ts';
 
 export type ByteRange = readonly [from: number, to: number];
 

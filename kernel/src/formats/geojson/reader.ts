@@ -1,7 +1,7 @@
 import { columnOf } from '../../columns/builders.ts';
 import type { Column, Page } from '../../columns/column.ts';
 import type { ColumnRequest, FormatContext, TableDescription, TableFormat } from '../format.ts';
-import { excerpt } from '../common/bad-file.ts';
+import { CHANGED, excerpt } from '../common/bad-file.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { FeatureFile } from './features.ts';
@@ -21,7 +21,7 @@ function read(
   const place = (row: number): string => `feature ${layout.firstRows[partition] + row + 1}`;
   const features = FeatureFile.use(path, layout.conversion, context, (source) => {
     const text = source.text(batch);
-    if (text === undefined) throw source.problem('it changed while it was being read');
+    if (text === undefined) throw source.problem(CHANGED);
     return source.features(text, batch[0], layout.style);
   }).map((item, row) => {
     if (isFeature(item)) return item;

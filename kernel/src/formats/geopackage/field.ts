@@ -3,9 +3,9 @@ import type { SqlValue } from '../../protocol/host.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import { FLOATING, INTEGER, nullable, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import { floatingText } from '../../types/value-text.ts';
-import { viewOf } from '../common/bytes.ts';
+import { hexText, viewOf } from '../common/bytes.ts';
 import { type Cells, GeometryCells, NumberCells } from '../tabular/cells.ts';
-import { hexText, TextCells } from '../tabular/text-cells.ts';
+import { TextCells } from '../tabular/text-cells.ts';
 
 /** What a field does about values that are not as declared. */
 export interface FieldFaults {

@@ -1,9 +1,10 @@
 import { partitionSize } from '../../columns/column.ts';
 import type { Database, ReadableFile } from '../../protocol/host.ts';
 import { structOf, type Type } from '../../types/types.ts';
+import { withFile } from '../common/files.ts';
 import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
-import { badFile, CUT_SHORT_HINT, latin1, mislabelled, withFile } from '../common/bad-file.ts';
-import { viewOf } from '../common/bytes.ts';
+import { badFile, CUT_SHORT_HINT, mislabelled } from '../common/bad-file.ts';
+import { latin1, viewOf } from '../common/bytes.ts';
 import { flagOption, layerCrs } from '../common/options.ts';
 import { describeLayer, type Layer, quoted } from './schema.ts';
 import { type LeafIndex, type PageFormat, TableTree } from './tree.ts';

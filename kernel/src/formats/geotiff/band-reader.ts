@@ -6,9 +6,7 @@ import type { Compression, StoredBand } from './image.ts';
 import { canReadInParts, LongSegment } from './long-segment.ts';
 import { decodeLzw } from './lzw.ts';
 import { decodePackBits } from './packbits.ts';
-import { copyBand, decodeSamples } from './samples.ts';
-
-type Cells = Float32Array | Float64Array;
+import { type Cells, copyBand, decodeSamples } from './samples.ts';
 
 /** A segment up to this size is decoded at once. A larger one is read in parts of about `PART_BYTES`. */
 const WHOLE_BYTES = 2 ** 24;

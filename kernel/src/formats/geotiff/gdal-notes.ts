@@ -1,23 +1,26 @@
+import { attribute, type Element, elements, unescaped } from '../common/xml.ts';
 import { Damage } from '../grids/damage.ts';
 import { type DeclaredEncoding, parseMarker } from '../grids/encoding.ts';
 import { type Directory, Tag } from './directory.ts';
 
-const ENTITIES: Readonly<Record<string, string>> = { quot: '"', apos: "'", lt: '<', gt: '>', amp: '&' };
+/** The first element with this name whose attributes include all those given. */
+function elementWith(
+  xml: string | undefined,
+  name: string,
+  wanted: Record<string, string>,
+): Element | undefined {
+  return elements(xml ?? '', name).find((element) =>
+    Object.entries(wanted).every(([key, value]) => attribute(element, key) === value),
+  );
+}
 
-/** The content of the first element with this name whose attributes include all those given. */
 export function elementText(
   xml: string | undefined,
   name: string,
-  ...attributes: string[]
+  attributes: Record<string, string> = {},
 ): string | undefined {
-  for (const [, written, content] of xml?.matchAll(
-    new RegExp(`<${name}((?:\\s[^<>]*)?)(?<!/)>(.*?)</${name}>`, 'gs'),
-  ) ?? []) {
-    if (attributes.every((attribute) => written.includes(attribute))) {
-      return content.replace(/&(quot|apos|lt|gt|amp);/g, (_, entity: string) => ENTITIES[entity]);
-    }
-  }
-  return undefined;
+  const content = elementWith(xml, name, attributes)?.content;
+  return content ? unescaped(content) : undefined;
 }
 
 function numberIn(text: string | undefined, what: string): number | undefined {
@@ -33,10 +36,10 @@ export function declaredEncoding(
   band: number,
   auxiliary: string | undefined,
 ): DeclaredEncoding {
-  const notes = elementText(auxiliary, 'PAMRasterBand', `band="${band + 1}"`);
+  const notes = elementWith(auxiliary, 'PAMRasterBand', { band: String(band + 1) })?.content;
   const metadata = directory.text(Tag.gdalMetadata);
   const item = (role: string): string | undefined =>
-    elementText(metadata, 'Item', `sample="${band}"`, `role="${role}"`);
+    elementText(metadata, 'Item', { sample: String(band), role });
   const marker = numberIn(
     elementText(notes, 'NoDataValue') ?? directory.text(Tag.gdalNoData),
     'no-data value',

@@ -1,3 +1,4 @@
+import { termsText } from '../../geo/crs/proj-string.ts';
 import { ellipsoidOfCode } from '../../geo/crs/table.ts';
 import { Damage } from '../grids/damage.ts';
 import { type Directory, Tag } from './directory.ts';
@@ -186,7 +187,6 @@ export class GeoKeys {
     if (method === POLAR_STEREOGRAPHIC && Math.abs(latitude) !== 90) {
       Object.assign(parameters, { lat_0: latitude < 0 ? -90 : 90, lat_ts: latitude, k_0: undefined });
     }
-    const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
-    return `+proj=${name} ${given.map(([key, value]) => `+${key}=${value}`).join(' ')}`;
+    return termsText({ proj: name, ...parameters });
   }
 }

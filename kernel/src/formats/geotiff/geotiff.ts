@@ -1,9 +1,10 @@
 import { crsInfo } from '../../geo/crs/crs.ts';
+import type { Affine } from '../../geo/grid.ts';
 import type { RasterDescription, RasterReader } from '../../geo/raster.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
 import { chosenBand } from '../grids/band.ts';
-import { Damage, reading } from '../grids/damage.ts';
+import { Damage, opening, reading } from '../grids/damage.ts';
 import { decodeCells, type Encoding, encodingOf, precisionOf } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
 import { layerCrs } from '../common/options.ts';
@@ -15,7 +16,6 @@ import { sizeOfImage, type StoredBand, storedBand, unsupported } from './image.t
 import { canReadInParts } from './long-segment.ts';
 import {
   requireInvertible,
-  type Transform,
   transformFromTags,
   transformFromText,
   transformFromWorldFile,
@@ -89,7 +89,7 @@ function describe(
   const sidecars = new Sidecars(context, path);
   const auxiliary = sidecars.read(`${path}.aux.xml`)?.text;
 
-  const unplaced = (): Transform => {
+  const unplaced = (): Affine => {
     if (directory.has(Tag.tiePoints)) {
       throw new Damage(
         'it is placed only by control points',
@@ -124,7 +124,7 @@ function describe(
   return {
     format: 'geotiff',
     path,
-    files: [path, ...sidecars.used],
+    files: sidecars.files,
     width,
     height,
     transform,
@@ -157,7 +157,4 @@ function reader(raster: RasterDescription<Layout>, context: FormatContext): Rast
   };
 }
 
-export const geotiff: RasterFormat<Layout> = {
-  open: (request, context) => reading(context, request.path, (file) => describe(file, request, context)),
-  reader,
-};
+export const geotiff: RasterFormat<Layout> = { open: opening(describe), reader };

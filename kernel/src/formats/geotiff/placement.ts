@@ -1,13 +1,11 @@
-import type { RasterDescription } from '../../geo/raster.ts';
+import type { Affine } from '../../geo/grid.ts';
 import { extensionOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
 import { Damage } from '../grids/damage.ts';
 import { parseMarker } from '../grids/encoding.ts';
 import type { Sidecars } from '../grids/sidecars.ts';
 import { type Directory, Tag } from './directory.ts';
 
-export type Transform = RasterDescription['transform'];
-
-function fromCentres([x, xPerColumn, xPerRow, y, yPerColumn, yPerRow]: Transform): Transform {
+function fromCentres([x, xPerColumn, xPerRow, y, yPerColumn, yPerRow]: Affine): Affine {
   return [
     x - (xPerColumn + xPerRow) / 2,
     xPerColumn,
@@ -18,18 +16,18 @@ function fromCentres([x, xPerColumn, xPerRow, y, yPerColumn, yPerRow]: Transform
   ];
 }
 
-function sixNumbers(words: readonly string[], where: string): Transform {
+function sixNumbers(words: readonly string[], where: string): Affine {
   const numbers = words.map((word) => parseMarker(word) ?? NaN);
   if (numbers.length !== 6 || numbers.some(Number.isNaN))
     throw new Damage(`${where} does not hold six numbers`);
-  return numbers as unknown as Transform;
+  return numbers as unknown as Affine;
 }
 
-export function transformFromTags(directory: Directory, pixelIsPoint: boolean): Transform | undefined {
+export function transformFromTags(directory: Directory, pixelIsPoint: boolean): Affine | undefined {
   const scale = directory.numbers(Tag.pixelScale);
   const ties = directory.numbers(Tag.tiePoints);
   const matrix = directory.numbers(Tag.transformation);
-  let transform: Transform;
+  let transform: Affine;
   if (scale[0] && scale[1] && ties.length >= 6) {
     // GDAL takes the grid as north-up whatever the sign of the scale.
     const height = Math.abs(scale[1]);
@@ -42,7 +40,7 @@ export function transformFromTags(directory: Directory, pixelIsPoint: boolean): 
   return pixelIsPoint ? fromCentres(transform) : transform;
 }
 
-export function transformFromWorldFile(path: string, sidecars: Sidecars): Transform | undefined {
+export function transformFromWorldFile(path: string, sidecars: Sidecars): Affine | undefined {
   const stem = withoutExtension(path);
   const file = sidecars.read(`${stem}.tfw`, `${stem}${extensionOf(path)}w`, `${stem}.wld`);
   if (!file) return undefined;
@@ -53,13 +51,13 @@ export function transformFromWorldFile(path: string, sidecars: Sidecars): Transf
   return fromCentres([x, a, b, y, d, e]);
 }
 
-export function transformFromText(text: string | undefined): Transform | undefined {
+export function transformFromText(text: string | undefined): Affine | undefined {
   return text === undefined
     ? undefined
     : sixNumbers(text.split(','), 'the GeoTransform in its .aux.xml file');
 }
 
-export function requireInvertible(transform: Transform): Transform {
+export function requireInvertible(transform: Affine): Affine {
   const area = transform[1] * transform[5] - transform[2] * transform[4];
   if (area !== 0 && Number.isFinite(area) && transform.every(Number.isFinite)) return transform;
   throw new Damage(`its place and cell size are not usable (${transform.join(', ')})`);

@@ -1,7 +1,7 @@
 import { aligned, numbersOf, swapBytes } from '../grids/numbers.ts';
 import type { StoredBand } from './image.ts';
 
-type Cells = Float32Array | Float64Array;
+export type Cells = Float32Array | Float64Array;
 
 /** Predictor 2 stores each sample as its difference from the one to its left. */
 function sumAlongRows(

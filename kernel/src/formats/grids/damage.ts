@@ -1,7 +1,8 @@
 import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
-import type { FormatContext } from '../format.ts';
-import { CUT_SHORT_HINT, recognise, withFile } from '../common/bad-file.ts';
+import { withFile } from '../common/files.ts';
+import type { FormatContext, OpenRequest } from '../format.ts';
+import { CUT_SHORT_HINT, whyNot } from '../common/bad-file.ts';
 
 /** What is wrong inside a file, as a clause. `reading` makes it an error that names the file. */
 export class Damage extends Error {
@@ -21,10 +22,7 @@ export class Damage extends Error {
 
   /** `head` is the first bytes of the file. */
   static notA(what: string, head: Uint8Array): Damage {
-    const actual = recognise(head);
-    if (!actual) return new Damage(`its first bytes are not those of ${what}`);
-    const hint = actual.format && `Correct its extension, or set the option format to '${actual.format}'.`;
-    return new Damage(`it is ${actual.what}, not ${what}`, hint);
+    return new Damage(...whyNot(what, head));
   }
 }
 
@@ -53,4 +51,11 @@ export function reading<T>(
     const what = `${place ? `${place()} of ` : ''}'${context.host.files.display(path)}'`;
     throw new LaharError('file', `Cannot read ${what}: ${error.message}.`, { hint: error.hint });
   }
+}
+
+/** A format's `open`, from what describes the open file. */
+export function opening<T>(
+  describe: (file: ReadableFile, request: OpenRequest, context: FormatContext) => T,
+): (request: OpenRequest, context: FormatContext) => T {
+  return (request, context) => reading(context, request.path, (file) => describe(file, request, context));
 }

@@ -1,12 +1,13 @@
 import { directoryOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
-import { decodeText } from '../../protocol/text.ts';
+import { readText } from '../common/files.ts';
 import type { FormatContext } from '../format.ts';
-import { withFile } from '../common/bad-file.ts';
 
 export interface Sidecar {
   readonly path: string;
   readonly text: string;
 }
+
+const MAX_BYTES = 2 ** 28;
 
 /** ArcInfo's keyword form of a `.prj` file, which its grids still have, for longitudes and latitudes or UTM. */
 function fromArcInfo(text: string): string | undefined {
@@ -22,9 +23,10 @@ function fromArcInfo(text: string): string | undefined {
   return `+proj=utm +zone=${Math.abs(zone)}${zone < 0 || shift > 0 ? ' +south' : ''} +datum=${datum}`;
 }
 
-/** The small text files beside a raster. It remembers which were read. */
+/** The small text files beside a raster. */
 export class Sidecars {
-  readonly used: string[] = [];
+  /** The raster's own file, then the sidecars that have been read. */
+  readonly files: string[];
   private readonly context: FormatContext;
   private readonly path: string;
   private readonly directory: string;
@@ -33,6 +35,7 @@ export class Sidecars {
   constructor(context: FormatContext, path: string) {
     this.context = context;
     this.path = path;
+    this.files = [path];
     this.directory = directoryOf(path);
     this.names = context.host.files.list(this.directory);
   }
@@ -53,9 +56,12 @@ export class Sidecars {
         : names.find((other) => other.toLowerCase() === wanted.toLowerCase());
       if (name === undefined) continue;
       const path = host.files.resolve(this.directory, name);
-      this.used.push(path);
-      const bytes = withFile(context, path, (file) => file.read(0, file.size));
-      return { path, text: decodeText(bytes, host.files.display(path), undefined, () => undefined) };
+      this.files.push(path);
+      // Only names in these files can be other than ASCII, so a guessed code page needs no warning.
+      return {
+        path,
+        text: readText(host.files, path, 'the sidecar of a raster', MAX_BYTES, () => undefined),
+      };
     }
     return undefined;
   }

@@ -1,6 +1,8 @@
+import { decoderFor } from '../../protocol/text.ts';
 import type { Type } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
 import { fromBigInt } from '../../types/integers.ts';
+import { latin1 } from '../common/bytes.ts';
 import { type ExactArray, isWide, type NumberType } from './numbers.ts';
 
 /** Elements in row-major order: a typed array for numbers, and values for anything else. */
@@ -73,15 +75,11 @@ export function numberAttribute(variable: Variable, name: string): number[] {
   return Array.from(elements as ArrayLike<unknown>, Number).filter((value) => !Number.isNaN(value));
 }
 
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+const decodeUtf8 = decoderFor('utf-8');
 
 /** Text up to its first zero byte. Files often call their text ASCII when it is UTF-8 or Latin-1. */
 export function textOfBytes(bytes: Uint8Array): string {
   const end = bytes.indexOf(0);
   const used = end < 0 ? bytes : bytes.subarray(0, end);
-  try {
-    return utf8.decode(used);
-  } catch {
-    return used.reduce((text, byte) => text + String.fromCharCode(byte), '');
-  }
+  return decodeUtf8(used) ?? latin1(used);
 }

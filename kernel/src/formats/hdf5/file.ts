@@ -1,5 +1,6 @@
 import type { Metadata } from 'h5wasm';
 import type { ReadableFile } from '../../protocol/host.ts';
+import { latin1 } from '../common/bytes.ts';
 import { Damage } from '../grids/damage.ts';
 import {
   type ArrayFile,
@@ -29,7 +30,7 @@ const DIMENSION_ONLY = 'This is a netCDF dimension but not a netCDF variable';
 /** The signature is at the start, or after a user block whose size is a power of two. */
 export function isHdf5(file: ReadableFile): boolean {
   for (let offset = 0; offset < file.size; offset = offset * 2 || 512) {
-    if (String.fromCharCode(...file.read(offset, SIGNATURE.length)) === SIGNATURE) return true;
+    if (latin1(file.read(offset, SIGNATURE.length)) === SIGNATURE) return true;
   }
   return false;
 }

@@ -2,6 +2,7 @@ import type { Module } from 'h5wasm';
 import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
+import { viewOf } from '../common/bytes.ts';
 import { Damage } from '../grids/damage.ts';
 import { numbersOf } from '../grids/numbers.ts';
 
@@ -28,7 +29,7 @@ function checkGlobalHeap(file: ReadableFile, position: number): void {
   const [, size] = numbersOf(file.read(position, HEAP_HEADER), 'uint64', true);
   if (!(position + size <= file.size)) return;
   const heap = file.read(position, size);
-  const view = new DataView(heap.buffer, heap.byteOffset, heap.length);
+  const view = viewOf(heap);
   for (let at = HEAP_HEADER; at + HEAP_HEADER <= size;) {
     const length = view.getUint32(at + 8, true);
     const step = view.getUint16(at, true) === 0 ? length : HEAP_HEADER + Math.ceil(length / 8) * 8;

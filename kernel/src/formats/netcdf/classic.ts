@@ -1,5 +1,6 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { FLOATING, INTEGER, TEXT } from '../../types/types.ts';
+import { latin1 } from '../common/bytes.ts';
 import { Damage } from '../grids/damage.ts';
 import { exactNumbersOf, type NumberType, sizeOf } from '../grids/numbers.ts';
 import {
@@ -149,7 +150,7 @@ function readSlab(
 }
 
 export function isClassicNetcdf(head: Uint8Array): boolean {
-  return String.fromCharCode(...head.subarray(0, 3)) === 'CDF' && VERSIONS.includes(head[3]);
+  return latin1(head.subarray(0, 3)) === 'CDF' && VERSIONS.includes(head[3]);
 }
 
 /** The classic, 64-bit offset and 64-bit data formats. `current` gives the file while it is open. */

@@ -1,3 +1,4 @@
+import { termsText } from '../../geo/crs/proj-string.ts';
 import { Damage } from '../grids/damage.ts';
 import { numberAttribute, textAttribute, type Variable } from '../grids/variable.ts';
 
@@ -66,6 +67,5 @@ export function crsTextOf(mapping: Variable, metresPerUnit: number): string {
     towgs84: numberAttribute(mapping, 'towgs84').join() || undefined,
     datum: a === undefined ? 'WGS84' : undefined,
   };
-  const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
-  return `+proj=${projection} ${given.map(([key, value]) => `+${key}=${value}`).join(' ')}`;
+  return termsText({ proj: projection, ...parameters });
 }

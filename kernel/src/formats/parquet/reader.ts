@@ -12,9 +12,10 @@ import { WkbReader } from '../../geo/wkb.ts';
 import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { GEOMETRY, nullable, structOf } from '../../types/types.ts';
+import { withFile } from '../common/files.ts';
 import type { ColumnRequest, FormatContext, OpenRequest, TableDescription, TableFormat } from '../format.ts';
-import { badFile, CUT_SHORT_HINT, excerpt, latin1, mislabelled, withFile } from '../common/bad-file.ts';
-import { viewOf } from '../common/bytes.ts';
+import { badFile, CUT_SHORT_HINT, excerpt, mislabelled, warnAbout } from '../common/bad-file.ts';
+import { latin1, viewOf } from '../common/bytes.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { uniqueNames } from '../tabular/names.ts';
@@ -83,8 +84,10 @@ function describe(metadata: FileMetaData, request: OpenRequest, context: FormatC
     const note = geometryNote(metadata, node.element);
     const isGeometry = note?.encoding === 'WKB' && node.element.type === 'BYTE_ARRAY';
     if (note && !isGeometry) {
-      context.warn(
-        `In '${context.host.files.display(path)}', the geometry '${name}' is read as plain numbers, because its ` +
+      warnAbout(
+        context,
+        path,
+        `the geometry '${name}' is read as plain numbers, because its ` +
           `encoding is '${note.encoding}'. Save it with the encoding WKB.`,
       );
     }

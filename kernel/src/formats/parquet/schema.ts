@@ -14,9 +14,9 @@ import {
   type Type,
 } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
+import { hexText } from '../common/bytes.ts';
 import { type Json, jsonSpelling } from '../common/json.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { hexText } from '../tabular/text-cells.ts';
 
 /** A part of the schema as a type, and how the library's values for it become Lahar's. */
 export interface Reading {

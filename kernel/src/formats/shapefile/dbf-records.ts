@@ -1,7 +1,7 @@
 import type { Column } from '../../columns/column.ts';
 import { fromBigInt, MAX_INTEGER, MIN_INTEGER } from '../../types/integers.ts';
-import { latin1 } from '../common/bad-file.ts';
-import { ReusedBuffer, viewOf } from '../common/bytes.ts';
+import { CHANGED } from '../common/bad-file.ts';
+import { latin1, ReusedBuffer, viewOf } from '../common/bytes.ts';
 import { NumberCells } from '../tabular/cells.ts';
 import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import { TextCells } from '../tabular/text-cells.ts';
@@ -29,7 +29,7 @@ export class DbfRecords {
     this.bytes = buffer.take(size + 1);
     this.view = viewOf(this.bytes);
     const read = parts.use('dbf', (file) => file.read(start + first * recordBytes, size, this.bytes));
-    if (read.length < size) throw parts.problem('dbf', 'it changed while it was being read');
+    if (read.length < size) throw parts.problem('dbf', CHANGED);
   }
 
   isDeleted(row: number): boolean {

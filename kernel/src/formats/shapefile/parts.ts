@@ -1,8 +1,9 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { directoryOf, extensionOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
+import { withFile } from '../common/files.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { badFile, withFile } from '../common/bad-file.ts';
+import { badFile } from '../common/bad-file.ts';
 import { memoryFile } from '../common/bytes.ts';
 import { chooseLayer } from '../common/options.ts';
 import { unpacked } from '../common/unpacked.ts';

@@ -18,7 +18,7 @@ import {
   type TableDescription,
   type TableFormat,
 } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, mislabelled } from '../common/bad-file.ts';
+import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout, warnOfWestern } from '../common/bad-file.ts';
 import { viewOf } from '../common/bytes.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { uniqueNames } from '../tabular/names.ts';
@@ -114,16 +114,12 @@ function open(request: OpenRequest, context: FormatContext): Shapefile {
     throw parts.problem('shp', `it has ${rows} shapes, but its .dbf file has ${header.rows} records`, hint);
   }
 
-  const shown = context.host.files.display(parts.pathOf('dbf'));
   let encoding = declaredEncoding(parts, options, header.driver);
   const oddName = header.fields.find((field) => dbfDecoder(undefined, 0)(field.spelling) === undefined);
   const sample = learned.westernSample ?? (oddName && westernSample(oddName.spelling));
   if (encoding === undefined && sample !== undefined) {
     encoding = UTF8_OR_WESTERN;
-    context.warn(
-      `'${shown}' declares no encoding and is not UTF-8, so it is read as Windows-1252, which gives ` +
-        `'${sample}'. If that is wrong, set the option 'encoding'.`,
-    );
+    warnOfWestern(context, parts.pathOf('dbf'), 'declares no encoding and is not UTF-8', sample);
   }
   const nameOf = ({ spelling }: DbfField, index: number): string => {
     const name = dbfDecoder(encoding, spelling.length >= 10 ? spelling.length : -1)(spelling);
@@ -137,8 +133,10 @@ function open(request: OpenRequest, context: FormatContext): Shapefile {
     type: fieldType(field, learned),
   }));
   for (const { field, name } of all.filter(({ type }) => !type)) {
-    context.warn(
-      `In '${shown}', the field '${name}' is left out: its type, '${excerpt(field.code)}', is not read.`,
+    warnAbout(
+      context,
+      parts.pathOf('dbf'),
+      `the field '${name}' is left out: its type, '${excerpt(field.code)}', is not read.`,
     );
   }
   const kept = all.filter(({ type }) => type);

@@ -2,6 +2,7 @@ import type { Column } from '../../columns/column.ts';
 import type { ShapesBuilder } from '../../columns/shapes-builder.ts';
 import { invalidGeometry } from '../../geo/wkb.ts';
 import { Shape } from '../../types/values.ts';
+import { CHANGED } from '../common/bad-file.ts';
 import { ReusedBuffer, viewOf } from '../common/bytes.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import type { InvalidRows } from '../tabular/invalid-rows.ts';
@@ -140,7 +141,7 @@ export function readShapes(
   const index = viewOf(
     parts.use('shx', (file) => indexBuffer.read(file, HEADER_BYTES + first * 8, count * 8)),
   );
-  if (index.byteLength < count * 8) throw parts.problem('shx', 'it changed while it was being read');
+  if (index.byteLength < count * 8) throw parts.problem('shx', CHANGED);
   return parts.use('shp', (file) => {
     let bytesLeft = 0;
     for (let row = 0; row < count; row++) bytesLeft += index.getUint32(row * 8 + 4) * 2 + RECORD_HEADER;

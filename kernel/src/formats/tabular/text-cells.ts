@@ -1,6 +1,6 @@
 import { trimmed, withRoom } from '../../columns/arrays.ts';
 import type { TextColumn } from '../../columns/column.ts';
-import { utf8, viewOf } from '../common/bytes.ts';
+import { isAscii, utf8, viewOf } from '../common/bytes.ts';
 import { Cells } from './cells.ts';
 
 const MIXER = 0x9e3779b1 | 0;
@@ -124,16 +124,4 @@ function place(slots: Int32Array, hash: number, entry: number): void {
       return;
     }
   }
-}
-
-export function isAscii(bytes: Uint8Array, view = viewOf(bytes)): boolean {
-  let at = 0;
-  for (; at < (bytes.length & 3); at++) if (bytes[at] > 127) return false;
-  for (; at < bytes.length; at += 4) if (view.getInt32(at, true) & 0x80808080) return false;
-  return true;
-}
-
-/** There is no type for binary data, so it is read as hexadecimal text. */
-export function hexText(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }

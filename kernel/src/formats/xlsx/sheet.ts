@@ -1,15 +1,18 @@
+import { cellQuoter } from '../csv/quoting.ts';
 import type { FormatContext } from '../format.ts';
-import { badFile } from '../common/bad-file.ts';
+import { badFile, warnAbout } from '../common/bad-file.ts';
 import { utf8 } from '../common/bytes.ts';
 import { MAX_UNPACKED_BYTES } from '../common/unpacked.ts';
+import { cellString, stringOf } from './strings.ts';
 import { type Sheet, Workbook } from './workbook.ts';
-import { attribute, type Element, elements, stringOf, unescaped } from '../common/xml.ts';
+import { attribute, type Element, elements } from '../common/xml.ts';
 
 const DAY = 86_400_000;
 const MAX_ROWS = 2 ** 20;
 const MAX_COLUMNS = 2 ** 14;
 /** 31 December 9999. */
 const LAST_DAY = 2958465;
+const quoted = cellQuoter(',');
 
 function dateText(days: number, epoch: number): string {
   // The 1900 system counts a 29 February that never was.
@@ -49,7 +52,7 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
       throw damaged(`the text of cell ${attribute(cell, 'r')} is missing`);
     }
     const number = Number(value);
-    if ((type ?? 'n') !== 'n' || !Number.isFinite(number)) return unescaped(value);
+    if ((type ?? 'n') !== 'n' || !Number.isFinite(number)) return cellString(value);
     if (dateStyles[Number(attribute(cell, 's') ?? 0)] && number >= 0 && number <= LAST_DAY) {
       return dateText(number, workbook.epoch);
     }
@@ -77,7 +80,7 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
       if (column < 0 || column >= MAX_COLUMNS) throw damaged(`there can be no cell '${reference}'`);
       const text = textOf(cell).trim();
       size += text.length;
-      if (text !== '') cells[column] = /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+      if (text !== '') cells[column] = quoted(text);
     }
     if (cells.length === 0) continue;
     width = Math.max(width, cells.length);
@@ -87,8 +90,10 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
   }
   if (width === 0) throw damaged('there are no values');
   if (firstUncomputed) {
-    context.warn(
-      `In '${context.host.files.display(path)}', formulas such as the one in ${firstUncomputed} have no saved ` +
+    warnAbout(
+      context,
+      path,
+      `formulas such as the one in ${firstUncomputed} have no saved ` +
         `result, and are read as empty. Open and save the workbook in a spreadsheet program to compute them.`,
     );
   }

@@ -2,7 +2,8 @@ import { decodeText } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile } from '../common/bad-file.ts';
 import { ZipArchive } from '../common/zip.ts';
-import { attribute, elements, stringOf } from '../common/xml.ts';
+import { attribute, elements } from '../common/xml.ts';
+import { stringOf } from './strings.ts';
 
 export interface Sheet {
   readonly name: string;

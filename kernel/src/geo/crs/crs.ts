@@ -1,13 +1,11 @@
 import { LaharError } from '../../protocol/errors.ts';
-import { type Definition, sameDatum, sameProjection } from './definition.ts';
+import { type Definition, METRES_PER_DEGREE, sameDatum, sameProjection } from './definition.ts';
 import { isProjString, parseProjString, projectionOf } from './proj-string.ts';
 import { type Area, entryOfCode, type TableEntry } from './table.ts';
 import { wktDefinition } from './wkt-definition.ts';
 import { parseWktTree } from './wkt-tree.ts';
 
 export const WGS84 = 'EPSG:4326';
-
-const METRES_PER_DEGREE = 111319.49079327357;
 
 export interface CrsInfo {
   readonly name: string;

@@ -33,6 +33,10 @@ export interface Definition {
 }
 
 export const WGS84_DATUM = 6326;
+/** In radians. */
+export const DEGREE = Math.PI / 180;
+/** Along the equator of WGS 84. */
+export const METRES_PER_DEGREE = 6378137 * DEGREE;
 
 const DEFAULTS: Terms = { lat_0: 0, lon_0: 0, x_0: 0, y_0: 0, k_0: 1, axis: 'enu' };
 
@@ -96,4 +100,8 @@ export function sameProjection(a: Definition, b: Definition): boolean {
     if (typeof first !== 'number' || typeof second !== 'number') return first === second;
     return Math.abs(first - second) < (key === 'x_0' || key === 'y_0' ? 0.005 : key === 'k_0' ? 2e-9 : 1e-7);
   });
+}
+
+export function eccentricitySquared({ rf }: Ellipsoid): number {
+  return rf === 0 ? 0 : (2 - 1 / rf) / rf;
 }

@@ -1,3 +1,4 @@
+import { clipped } from '../../protocol/clipping.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import { definitionOfEntry } from './crs.ts';
 import { type Definition, sameProjection } from './definition.ts';
@@ -49,8 +50,10 @@ function recognise(text: string): [string, Definition] | undefined {
   if (text.startsWith('{')) return recognise(projJsonToWkt(text));
   if (/^[A-Za-z_]+\s*[[(]/.test(text)) return recogniseWkt(text.includes('[') ? text : bracketed(text));
   if (!isProjString(text)) {
-    const shown = text.length > 40 ? `${text.slice(0, 40)}…` : text;
-    throw new LaharError('data', `'${shown}' is not an EPSG code, well-known text or a proj string`);
+    throw new LaharError(
+      'data',
+      `'${clipped(text, 40)}' is not an EPSG code, well-known text or a proj string`,
+    );
   }
   return matched(text.replace(/\s+/g, ' '), parseProjString(text));
 }

@@ -153,11 +153,14 @@ function ellipsoidOf({ R, a, b, rf, f, ellps }: Terms): Ellipsoid {
   return { a: shape.a, rf: shape.rf };
 }
 
-export function termsText(terms: Terms): string {
+/** A term with no value is left out. */
+export function termsText(terms: Partial<Terms>): string {
   // Fixed notation, since proj4 splits its string at every plus sign.
   const text = (value: number | string): string =>
     typeof value === 'number' && Math.abs(value) < 1e-6 ? value.toFixed(15) : String(value);
   return Object.entries(terms)
-    .map(([key, value]) => (value === '' ? `+${key}` : `+${key}=${text(value)}`))
+    .flatMap(([key, value]) =>
+      value === undefined ? [] : value === '' ? `+${key}` : `+${key}=${text(value)}`,
+    )
     .join(' ');
 }

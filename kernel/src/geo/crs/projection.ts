@@ -1,12 +1,10 @@
 import { Signal } from '../../protocol/errors.ts';
 import { lazy } from '../../protocol/pending.ts';
-import type { Definition } from './definition.ts';
+import { type Definition, DEGREE, eccentricitySquared } from './definition.ts';
 import { termsText } from './proj-string.ts';
 
 /** Throws `Pending` until the projection formulas have loaded. */
 export const loadProjections = lazy(async () => (await import('proj4')).default);
-
-const DEGREE = Math.PI / 180;
 
 /** The methods and terms for which proj4 agrees with PROJ. */
 const COMPUTABLE = new Set(
@@ -101,6 +99,6 @@ function plane({ method, terms: given, datum, unit }: Definition): Projection {
 /** The radius of the sphere with the ellipsoid's area. */
 function authalicRadius(a: number, rf: number): number {
   if (rf === 0) return a;
-  const e = Math.sqrt((2 - 1 / rf) / rf);
+  const e = Math.sqrt(eccentricitySquared({ a, rf }));
   return a * Math.sqrt((1 + ((1 - e * e) * Math.atanh(e)) / e) / 2);
 }

@@ -1,5 +1,7 @@
 import {
   type Datum,
+  DEGREE,
+  eccentricitySquared,
   type Ellipsoid,
   isUnnamed,
   sameDatum,
@@ -10,7 +12,6 @@ import { type Area, type AreaShift, shiftsBetween } from './table.ts';
 
 const WGS84_ELLIPSOID: Ellipsoid = { a: 6378137, rf: 298.257223563 };
 const WORLD: Area = [-180, -90, 180, 90];
-const DEGREE = Math.PI / 180;
 const ARC_SECOND = DEGREE / 3600;
 
 export function shiftStatus(datum: Datum): 'known' | 'assumed' | 'missing' {
@@ -101,10 +102,6 @@ export class DatumShift {
     }
     return best.parameters;
   }
-}
-
-export function eccentricitySquared({ rf }: Ellipsoid): number {
-  return rf === 0 ? 0 : (2 - 1 / rf) / rf;
 }
 
 /** How many degrees a point lies outside an area. */

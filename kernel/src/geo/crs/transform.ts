@@ -1,13 +1,12 @@
 import { LaharError } from '../../protocol/errors.ts';
 import { crsInfo, crsLabel, sameCrs } from './crs.ts';
-import { type Definition, sameProjection } from './definition.ts';
+import { type Definition, DEGREE, METRES_PER_DEGREE, sameProjection } from './definition.ts';
 import { PatchedMapping } from './patches.ts';
 import { isComputable, type Projection, projectionFor } from './projection.ts';
 import { type DatumShift, shiftRoute } from './shift.ts';
 
 export { loadProjections } from './projection.ts';
 
-const DEGREE = Math.PI / 180;
 /** How far the fast path may stray from the exact formulas. */
 const TOLERANCE_METRES = 5e-5;
 /** Projections in which the world is a strip that repeats to east and west. */
@@ -35,7 +34,7 @@ export class Transformer {
     };
     this.patched = new PatchedMapping(exact, {
       size: 2 ** Math.round(Math.log2((from.method === 'longlat' ? 1 : 100000) / from.unit)),
-      tolerance: TOLERANCE_METRES / to.unit / (to.method === 'longlat' ? 111320 : 1),
+      tolerance: TOLERANCE_METRES / to.unit / (to.method === 'longlat' ? METRES_PER_DEGREE : 1),
       isSmooth: (...square) => shifts.length === 0 || hasOneShift(source, shifts, ...square),
     });
   }

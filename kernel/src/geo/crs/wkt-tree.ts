@@ -1,4 +1,5 @@
 import { LaharError } from '../../protocol/errors.ts';
+import { DEGREE } from './definition.ts';
 
 /** `KEYWORD[values…, children…]`. The keyword is in upper case. */
 export interface WktNode {
@@ -42,7 +43,7 @@ function valueOf(token: string): string | number {
 
 type Json = { readonly [key: string]: Json | undefined };
 
-const JSON_UNITS: Readonly<Record<string, number>> = { metre: 1, degree: Math.PI / 180, unity: 1 };
+const JSON_UNITS: Readonly<Record<string, number>> = { metre: 1, degree: DEGREE, unity: 1 };
 
 /** PROJJSON as the WKT2 that says the same. */
 export function projJsonToWkt(text: string): string {

@@ -1,4 +1,5 @@
 import { isStorable } from '../../formats/tabular/leaves.ts';
+import { clipped } from '../../protocol/clipping.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import {
   assumePresent,
@@ -78,7 +79,7 @@ function explain(task: MapTask, operands: readonly ArrayLike<Value>[], failure: 
   const { row, returned, cause } = failure;
   const shown = (value: Value, index: number): string => {
     const text = `${task.parameters[index].name}: ${literalText(task.parameters[index].type, value)}`;
-    return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
+    return clipped(text, MAX_SHOWN);
   };
   const given =
     row === undefined

@@ -1,7 +1,8 @@
+import { readText } from '../../formats/common/files.ts';
+import { isObject } from '../../formats/common/json.ts';
 import type { PythonVersions } from '../../library/python/index.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { FileSystem } from '../../protocol/host.ts';
-import { decodeText } from '../../protocol/text.ts';
 
 export const MANIFEST_FORMAT = 1;
 /** The second is for a folder whose `manifest.json` is someone else's. */
@@ -59,8 +60,7 @@ export interface Manifest {
 type Test = (value: unknown) => boolean;
 
 const text: Test = (value) => typeof value === 'string';
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 const optional =
   (test: Test): Test =>
   (value) =>
@@ -96,15 +96,11 @@ const RUN: Record<keyof RunRecord, Test> = {
 };
 
 function readJson(path: string, files: FileSystem): unknown {
-  const file = files.open(path);
   try {
-    if (file.size > MAX_MANIFEST_BYTES) return undefined;
-    return JSON.parse(decodeText(file.read(0, file.size), files.display(path)));
+    return JSON.parse(readText(files, path, 'a manifest', MAX_MANIFEST_BYTES));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     throw new LaharError('file', `'${files.display(path)}' is damaged: it is not valid JSON.`);
-  } finally {
-    file.close();
   }
 }
 
