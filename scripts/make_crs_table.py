@@ -235,13 +235,13 @@ def covers(outer: tuple[float, ...], inner: tuple[float, ...]) -> bool:
 
 
 def shifts_between(source: int, target: int) -> list[str]:
-    """The shifts that need no grid, in the order PROJ prefers them for a point that lies in several areas."""
+    """The shifts that need no grid: the most accurate first, and of those the one with the smallest area."""
 
-    def preference(transformer: Transformer) -> tuple[bool, float, float]:
+    def preference(transformer: Transformer) -> tuple[float, float]:
         west, south, east, north = transformer.area_of_use.bounds
         size = ((east - west) % 360 or 360) * (math.sin(math.radians(north)) - math.sin(math.radians(south)))
         accuracy = transformer.accuracy if transformer.accuracy >= 0 else math.inf
-        return "- offshore" in transformer.area_of_use.name, accuracy, size
+        return accuracy, size
 
     try:
         candidates = TransformerGroup(source, target, allow_ballpark=False).transformers
@@ -251,7 +251,8 @@ def shifts_between(source: int, target: int) -> list[str]:
         return []
     # An offset from another prime meridian would count that meridian twice.
     from_greenwich = all(CRS.from_epsg(code).prime_meridian.longitude == 0 for code in (source, target))
-    kept: list[tuple[tuple[float, ...], list[float]]] = []
+    onshore: list[tuple[float, ...]] = []
+    kept: list[str] = []
     for transformer in sorted((each for each in candidates if each.area_of_use), key=preference):
         shift = helmert_of(transformer)
         if shift is not None and not from_greenwich:
@@ -259,9 +260,13 @@ def shifts_between(source: int, target: int) -> list[str]:
         if shift is None and from_greenwich:
             shift = offset_of(transformer)
         bounds = transformer.area_of_use.bounds
-        if shift is not None and not any(covers(earlier, bounds) for earlier, _ in kept):
-            kept.append((bounds, shift))
-    return [f"{box(bounds)},{box(tuple(round(value, 7) for value in shift))}" for bounds, shift in kept]
+        if shift is None or any(covers(earlier, bounds) for earlier in onshore):
+            continue
+        is_offshore = "- offshore" in transformer.area_of_use.name
+        if not is_offshore:
+            onshore.append(bounds)
+        kept.append(f"{int(is_offshore)},{box(bounds)},{box(tuple(round(value, 7) for value in shift))}")
+    return kept
 
 
 def shift_table(usual_crs: dict[int, int]) -> list[str]:

@@ -31,17 +31,15 @@ export class WkbReader {
     this.builder = builder;
   }
 
-  /** Adds the shape in `bytes` from `start`. After an error the builder holds part of a shape: see `discardShape`. */
-  read(bytes: Uint8Array, start = 0, end = bytes.length): void {
-    if (end - start > this.copy.length) {
-      this.copy = new Uint8Array((end - start) * 2);
+  /** Adds the shape in `bytes`. After an error the builder holds part of a shape: see `discardShape`. */
+  read(bytes: Uint8Array): void {
+    if (bytes.length > this.copy.length) {
+      this.copy = new Uint8Array(bytes.length * 2);
       this.view = new DataView(this.copy.buffer);
     }
     // Copying a small value costs less than making a view of it.
-    const whole = bytes.length <= this.copy.length;
-    this.copy.set(whole ? bytes : bytes.subarray(start, end));
-    const skipped = whole ? 0 : start;
-    this.readInPlace(this.view, start - skipped, Math.min(end, bytes.length) - skipped);
+    this.copy.set(bytes);
+    this.readInPlace(this.view, 0, bytes.length);
   }
 
   /** As `read`, for a value that lies inside a larger buffer. */

@@ -154,8 +154,8 @@ class WktParser {
   }
 }
 
-/** Well-known text with every digit kept. `swap` writes each pair as y then x. */
-export function writeWkt(geometry: Geometry, swap = false): string {
+/** Well-known text with every digit kept. */
+export function writeWkt(geometry: Geometry): string {
   const { shapes, index } = geometry;
   const { partKinds, ringOffsets, pointOffsets, xy } = shapes;
   const z = hasHeights(geometry) ? shapes.z : undefined;
@@ -167,9 +167,8 @@ export function writeWkt(geometry: Geometry, swap = false): string {
     }
     return `${text})`;
   };
-  const first = swap ? 1 : 0;
-  const point = (at: number): string =>
-    `${xy[at * 2 + first]} ${xy[at * 2 + 1 - first]}${z ? ` ${z[at]}` : ''}`;
+
+  const point = (at: number): string => `${xy[at * 2]} ${xy[at * 2 + 1]}${z ? ` ${z[at]}` : ''}`;
   const ring = (at: number): string => list(pointOffsets, at, point);
   const part = (at: number): string =>
     partKinds[at] === Shape.polygon ? list(ringOffsets, at, ring) : ring(ringOffsets[at]);

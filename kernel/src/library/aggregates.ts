@@ -1,5 +1,5 @@
 import { rowCount, type Table, tableRows } from '../columns/column.ts';
-import { isPresent, membersOf, relationExpr, struct, TRUE } from '../types/build.ts';
+import { isPresent, relationExpr, struct, TRUE } from '../types/build.ts';
 import type { Call, GroupCall } from '../types/call.ts';
 import { convert, unifyAll } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
@@ -9,23 +9,14 @@ import { addIntegers } from '../types/integers.ts';
 import { defineOperation } from '../types/operation.ts';
 import { arithmetic } from '../types/operators.ts';
 import { relationOf } from '../types/relation.ts';
-import {
-  FLOATING,
-  INTEGER,
-  isNumeric,
-  listOf,
-  type ListType,
-  nonNull,
-  nullable,
-  type Type,
-} from '../types/types.ts';
+import { FLOATING, INTEGER, isNumeric, listOf, nonNull, nullable, type Type } from '../types/types.ts';
 import { compareValues, isOrdered } from '../types/value-key.ts';
 import type { Integer, Value } from '../types/values.ts';
 import { COLLECT, COUNT, EXTREME, SUM } from './aggregators.ts';
-import { memberOfEach } from './structs.ts';
+import { byMember, listByMember } from './structs.ts';
 
-export const MIN = defineOperation({ id: 'min', inline: (a, b) => `Math.min(${a}, ${b})` });
-export const MAX = defineOperation({ id: 'max', inline: (a, b) => `Math.max(${a}, ${b})` });
+const MIN = defineOperation({ id: 'min', inline: (a, b) => `Math.min(${a}, ${b})` });
+const MAX = defineOperation({ id: 'max', inline: (a, b) => `Math.max(${a}, ${b})` });
 
 interface Extreme {
   readonly type: Type;
@@ -95,22 +86,6 @@ interface Summary {
   items(call: Call, list: Expr, item: Type): Expr;
 }
 
-function summarised(call: GroupCall, value: Expr, summary: Summary): Expr {
-  if (value.type.kind !== 'struct') return summary.rows(call, value);
-  return struct(membersOf(value).map(([name, inner]) => [name, summarised(call, inner, summary)]));
-}
-
-function summarisedList(call: Call, list: Expr, summary: Summary): Expr {
-  const { item } = list.type as ListType;
-  if (item.kind !== 'struct') return summary.items(call, list, item);
-  return struct(
-    item.members.map(({ name }, index) => [
-      name,
-      summarisedList(call, memberOfEach(call, list, index), summary),
-    ]),
-  );
-}
-
 function converted(call: Call, value: Expr, wanted: Type): Expr {
   const result = convert(value, wanted, call.span);
   if (!result) throw call.mismatch('value', wanted.kind === 'list' ? 'a list of numbers' : 'a number');
@@ -158,6 +133,10 @@ export function listArgument(call: Call, parameter = 'value'): Expr {
   throw call.error(call.mismatch(parameter, 'a list').message, parameter, hint);
 }
 
+function ofList(call: Call, summary: Summary): Expr {
+  return listByMember(call, listArgument(call), (list, item) => summary.items(call, list, item));
+}
+
 function summaryFunction(name: string, summary: Summary, help: string): FunctionDeclaration {
   return {
     name,
@@ -166,8 +145,8 @@ function summaryFunction(name: string, summary: Summary, help: string): Function
     returns: 'number',
     help: `${help} Nulls are skipped, and with nothing left the result is null. A struct is taken member by member.`,
     example: `input('data/buildings.shp') -> group(select: {${name}(value)})\n${name}([2, 3, 7])`,
-    aggregate: (call) => summarised(call, rowValue(call), summary),
-    check: (call) => summarisedList(call, listArgument(call), summary),
+    aggregate: (call) => byMember(rowValue(call), (value) => summary.rows(call, value)),
+    check: (call) => ofList(call, summary),
   };
 }
 
@@ -191,8 +170,7 @@ function extremeFunction(name: string, sign: number, word: string): FunctionDecl
     parameters: parameters('value|a|lhs: number, text or list', '...others|b|rhs: number or text'),
     help: `${help} In a list or a group, nulls are skipped.`,
     aggregate: (call) => (call.has('others') ? undefined : base.aggregate?.(call)),
-    check: (call) =>
-      call.has('others') ? extremeOfSeveral(call, sign) : summarisedList(call, listArgument(call), summary),
+    check: (call) => (call.has('others') ? extremeOfSeveral(call, sign) : ofList(call, summary)),
   };
 }
 

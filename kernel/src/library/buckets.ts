@@ -6,6 +6,7 @@ import type { Expr } from '../types/expr.ts';
 import { comparison } from '../types/operators.ts';
 import { BOOLEAN, isNumeric, typeText } from '../types/types.ts';
 import type { Integer, Value } from '../types/values.ts';
+import { Options } from './options.ts';
 import { valueText } from './value-text.ts';
 
 /** Each bucket's name, and the value that `pick` is given for it. */
@@ -38,10 +39,9 @@ function checkBucketRange(call: GroupCall): Expr {
   if (bounds.some((bound, index) => bound === null || !(index === 0 || bound > bounds[index - 1]))) {
     throw call.error("Each number in 'range' must be above the one before it.", 'range');
   }
-  const option = call.options('options', ['add_bounds']).get('add_bounds') ?? TRUE;
-  if (option.type.kind !== 'boolean')
-    throw call.error("The option 'add_bounds' must be true or false.", 'options');
-  const edges = call.evaluate(option, 'options') ? [undefined, ...bounds, undefined] : bounds;
+  const edges = new Options(call, ['add_bounds']).flag('add_bounds', true)
+    ? [undefined, ...bounds, undefined]
+    : bounds;
   if (edges.length < 2)
     throw call.error("Without the open ends, 'range' needs at least two numbers.", 'range');
 

@@ -7,7 +7,6 @@ import { defineOperation } from '../types/operation.ts';
 import {
   BOOLEAN,
   FLOATING,
-  listOf,
   memberIndex,
   nonNull,
   nullable,
@@ -17,7 +16,7 @@ import {
 } from '../types/types.ts';
 import type { Integer } from '../types/values.ts';
 import { numberOf } from './maths.ts';
-import { textOf } from './text.ts';
+import { asText } from './text.ts';
 
 const TO_LABEL = defineOperation<readonly string[]>({
   id: 'cast.enum',
@@ -89,7 +88,7 @@ function changed(given: Expr, target: Type, span?: Span): Expr | undefined {
     case 'floating':
       return numberOf(value, target.kind, span);
     case 'text':
-      return textOf(value, span);
+      return asText(value, span);
     case 'boolean':
       return isWord ? call(TO_BOOLEAN, BOOLEAN, [value], { span }) : undefined;
     case 'enum':

@@ -1,4 +1,4 @@
-import { LaharError, Signal, toProblem } from '../protocol/errors.ts';
+import { LaharError, Signal, textOf, toProblem } from '../protocol/errors.ts';
 import { assumePresent, choose, FALSE, isPresent, text } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
@@ -6,7 +6,7 @@ import { type Expr, isConstant } from '../types/expr.ts';
 import { defineOperation } from '../types/operation.ts';
 import { arithmetic } from '../types/operators.ts';
 import { BOOLEAN, TEXT } from '../types/types.ts';
-import { textOf } from './text.ts';
+import { asText } from './text.ts';
 
 /** It takes the condition, although it runs only when that is false, so that it is not a constant to be run ahead. */
 const FAIL = defineOperation({
@@ -39,22 +39,15 @@ export function required(call: Pick<Call, 'operation'>, value: Expr, message: Ex
 function messageOf(call: Call, fallback: string): Expr {
   const given = call.optional('message');
   const message = given?.type.kind === 'struct' ? call.options('message', ['message']).get('message') : given;
-  return message ? textOf(message, call.span) : text(fallback);
-}
-
-function written(call: Call): string {
-  const { source, from, to } = call.spanOf('value');
-  return source.text.slice(from, to);
+  return message ? asText(message, call.span) : text(fallback);
 }
 
 function checkPresent(call: Call): Expr {
   const value = call.arg('value');
   if (value.type.kind !== 'nothing') return value;
-  const message = messageOf(call, `${written(call)} is not present.`);
-  throw call.error(
-    isConstant(message) ? call.evaluate<string>(message, 'message') : `${written(call)} is not present.`,
-    'value',
-  );
+  const usual = `${textOf(call.spanOf('value'))} is not present.`;
+  const message = messageOf(call, usual);
+  throw call.error(isConstant(message) ? call.evaluate<string>(message, 'message') : usual, 'value');
 }
 
 /** An exercise not yet attempted names things that do not exist, which must not stop the cells below it. */
@@ -81,7 +74,8 @@ export const CHECK_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'value',
     help: 'The value, or an error that stops the run if it is null.',
     example: "assert_not_null(item_at([0.5, 1.2], 2), {message: 'Two depths are needed.'})",
-    check: (call) => required(call, call.arg('value'), messageOf(call, `${written(call)} is null.`)),
+    check: (call) =>
+      required(call, call.arg('value'), messageOf(call, `${textOf(call.spanOf('value'))} is null.`)),
   },
   {
     name: 'assert_present',

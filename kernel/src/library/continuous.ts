@@ -1,7 +1,7 @@
 import { blendedType, type ContinuousCurve } from '../curves/continuous.ts';
-import { NUMBER_ROW, OPAQUE, storedTable } from '../curves/functions.ts';
+import { NUMBER_ROW, OPAQUE } from '../curves/functions.ts';
 import { CLAMP_TO_CURVE, CONTINUOUS_AT } from '../curves/operations.ts';
-import { orderedPoints, tableCurve } from '../curves/table.ts';
+import { orderedPoints } from '../curves/table.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { integer, list, member, membersOf, struct, unlessNull, unwrapped } from '../types/build.ts';
@@ -11,13 +11,23 @@ import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
 import { applyFunction, closureOf, functionValue, instantiate } from '../types/functions.ts';
 import { defineOperation, type FunctionValue } from '../types/operation.ts';
-import { FLOATING, functionOf, INTEGER, isNumeric, listOf, nullable } from '../types/types.ts';
-import { nullableIf, TEXT, type Type, typeText } from '../types/types.ts';
+import {
+  FLOATING,
+  functionOf,
+  INTEGER,
+  isNumeric,
+  listOf,
+  nullableIf,
+  TEXT,
+  type Type,
+  typeText,
+} from '../types/types.ts';
+
 import type { Value } from '../types/values.ts';
 import { COLLECT } from './aggregators.ts';
 import { CURVES_CATEGORY } from './curves.ts';
 
-type Pair = readonly [number, number];
+export type Pair = readonly [number, number];
 
 const DEFAULT_SLICES = 1000;
 
@@ -84,39 +94,6 @@ const TRAPEZOIDS = defineOperation({
   },
 });
 
-/** From `[loss, ep]` pairs: the events from the rarest, and among equally rare ones from the worst. */
-const RANK_EVENTS = defineOperation({
-  id: 'events.rank',
-  bind: (_, runtime) => (events: readonly Pair[]) => {
-    if (events.some(([, ep]) => ep < 0 || ep > 1)) {
-      runtime.warn(
-        "An 'ep' is outside 0 to 1. A return period becomes a probability by 1 - exp(-1 / period).",
-      );
-    }
-    return events.length === 0 ? null : events.toSorted((a, b) => a[1] - b[1] || b[0] - a[0]);
-  },
-});
-
-const ANNUAL_LOSS = defineOperation({
-  id: 'events.annualLoss',
-  run: (events: readonly Pair[]) =>
-    events.reduce((total, [loss, ep], i) => {
-      const [lossBefore, epBefore] = i === 0 ? [loss, 0] : events[i - 1];
-      return total + ((ep - epBefore) * (loss + lossBefore)) / 2;
-    }, 0),
-});
-
-/** Its config is the member of each `[loss, ep]` pair that is the curve's x. Equal x values make a jump. */
-const EXCEEDANCE_CURVE = defineOperation<number>({
-  id: 'events.curve',
-  bind: (x) => (events: readonly Pair[]) => {
-    const y = 1 - x;
-    const points = events.filter((event) => event.every(Number.isFinite));
-    points.sort((a, b) => a[x] - b[x] || b[y] - a[y]);
-    return tableCurve({ xs: points.map((point) => point[x]), ys: points.map((point) => point[y]) }, 'linear');
-  },
-});
-
 function continuousFunction(curve: Expr, values: Type, mayBeEmpty: boolean): Expr {
   const type = functionOf([FLOATING], nullableIf(mayBeEmpty, blendedType(values)));
   return unlessNull(curve, (present) => functionValue(type, CONTINUOUS_AT.id, present, values));
@@ -129,7 +106,7 @@ function interpolable(call: Call, parameter: string, body: Expr): Type {
 }
 
 /** The pairs in which neither is null: of a group's rows, or outside a group of two lists. */
-function pairsOf(call: Call, first: string, second: string): Expr {
+export function pairsOf(call: Call, first: string, second: string): Expr {
   const type = listOf(listOf(FLOATING));
   if (!(call instanceof GroupCall)) {
     return call.operation(ZIP, type, [call.arg(first, NUMBER_ROW), call.arg(second, NUMBER_ROW)]);
@@ -138,20 +115,6 @@ function pairsOf(call: Call, first: string, second: string): Expr {
     unlessNull(call.arg(second, FLOATING), (b) => list(FLOATING, [a, b])),
   );
   return call.aggregate(COLLECT, type, [pair]);
-}
-
-function rankedEvents(call: Call): Expr {
-  const events = pairsOf(call, 'loss', 'ep');
-  return call.operation(RANK_EVENTS, nullable(events.type), [events]);
-}
-
-function annualLoss(call: Call): Expr {
-  return call.operation(ANNUAL_LOSS, FLOATING, [rankedEvents(call)]);
-}
-
-function exceedanceCurve(call: Call): Expr {
-  const x = Number(call.choice('x', ['loss', 'ep'], 'loss') === 'ep');
-  return storedTable(call.operation(EXCEEDANCE_CURVE, OPAQUE, [rankedEvents(call)], x), 'linear');
 }
 
 function fitCurve(call: Call): Expr {
@@ -187,8 +150,6 @@ function integral(call: Call, path: readonly number[]): Expr {
   const operands = [integrand, call.arg('a', FLOATING), call.arg('b', FLOATING), slices];
   return call.operation(TRAPEZOIDS, nullableIf(body.type.nullable, FLOATING), operands);
 }
-
-const EVENTS = 'loss: [100, 400, 900], ep: [0.1, 0.02, 0.01]';
 
 export const CONTINUOUS_FUNCTIONS: readonly FunctionDeclaration[] = [
   {
@@ -253,30 +214,5 @@ export const CONTINUOUS_FUNCTIONS: readonly FunctionDeclaration[] = [
     example: 'trapz(fit_curve([0, 1, 2], [0, 4, 4]).function, a: 0, b: 2)',
     check: fitCurve,
     aggregate: fitCurve,
-  },
-  {
-    name: 'aal_trapz',
-    category: CURVES_CATEGORY,
-    parameters: parameters('loss: number', 'ep: number'),
-    returns: 'floating',
-    help: 'An aggregate: the average annual loss. It is the trapezoid area under loss against exceedance probability, plus the smallest probability times its loss. Outside a group it takes two lists.',
-    example: `aal_trapz(${EVENTS})`,
-    check: annualLoss,
-    aggregate: annualLoss,
-  },
-  {
-    name: 'exceedance_curve',
-    category: CURVES_CATEGORY,
-    parameters: parameters('loss: number', 'ep: number', {
-      name: 'x',
-      type: 'text',
-      optional: true,
-      help: "'loss' (the default), or 'ep' for the function from a probability to its loss.",
-    }),
-    returns: 'function',
-    help: 'An aggregate: the function from a loss to the probability that it is exceeded. It is linear between the events and NaN beyond them. Outside a group it takes two lists.',
-    example: `exceedance_curve(${EVENTS})(250)`,
-    check: exceedanceCurve,
-    aggregate: exceedanceCurve,
   },
 ];

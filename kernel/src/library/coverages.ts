@@ -3,10 +3,8 @@ import type { Table } from '../columns/column.ts';
 import { rasterReader } from '../formats/raster-table.ts';
 import type { CombinedCoverage, Coverage, MappedCoverage } from '../geo/coverage.ts';
 import { boundsOf, rectangle } from '../geo/shapes.ts';
-import { didYouMean } from '../protocol/suggest.ts';
 import { floating, list, membersOf } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
-import { convert } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { closureOf } from '../types/functions.ts';
@@ -28,10 +26,9 @@ import { crsOf, type Geometry, type Value } from '../types/values.ts';
 import { rowValue } from './aggregates.ts';
 import { collected, perGroup } from './collected.ts';
 import { geo, GEOMETRY_CATEGORY } from './geo.ts';
+import { Options } from './options.ts';
 
 export type CoverageExpr = Expr & { readonly type: Type & { kind: 'coverage' } };
-
-const INDEXES = ['intersection', 'nearest_neighbour', 'nearest_neighbor'];
 
 const FROM_TABLE = defineOperation<{ readonly label: string }>({
   id: 'coverage.fromTable',
@@ -94,31 +91,14 @@ const COVERAGE_BOUNDS = defineOperation({
 
 /** How far to look for the nearest feature, in metres; negative for not at all. */
 function nearestWithin(call: Call): Expr {
-  const options = call.options('options', ['index', 'nearest_neighbour_max_distance']);
-  const given = options.get('index');
-  const index = given
-    ? String(call.evaluate<string>(given, 'options')).toLowerCase().replace('-', '_')
-    : INDEXES[0];
-  if (!INDEXES.includes(index)) {
-    throw call.error(
-      `The option 'index' cannot be '${index}'.`,
-      'options',
-      didYouMean(index, INDEXES.slice(0, 2), 'Choose from'),
-    );
-  }
-  const limit = options.get('nearest_neighbour_max_distance');
-  if (!limit) return floating(index === INDEXES[0] ? -1 : Infinity);
-  if (index === INDEXES[0]) {
-    throw call.error(
-      "'nearest_neighbour_max_distance' needs the option index: 'nearest_neighbour'.",
-      'options',
-    );
-  }
-  const metres = convert(limit, FLOATING, call.span);
-  if (!metres || !((call.evaluate<number | null>(metres, 'options') ?? -1) >= 0)) {
-    throw call.error("The option 'nearest_neighbour_max_distance' must be 0 or more metres.", 'options');
-  }
-  return metres;
+  const limit = 'nearest_neighbour_max_distance';
+  const options = new Options(call, ['index', limit]);
+  const isNearest = options.choice('index', ['intersection', 'nearest_neighbour']) !== 'intersection';
+  const metres = options.expr(limit, FLOATING, '0 or more metres');
+  if (!metres) return floating(isNearest ? Infinity : -1);
+  if (!isNearest) throw call.error(`'${limit}' needs the option index: 'nearest_neighbour'.`, 'options');
+  if ((options.value<number>(limit, FLOATING) ?? -1) >= 0) return metres;
+  throw call.error(`The option '${limit}' must be 0 or more metres.`, 'options');
 }
 
 function fileOf(rows: RowSet | undefined): string | undefined {

@@ -1,6 +1,7 @@
 import { piecewiseFunction, polynomialFunction, tableFunction, tableOfPoints } from '../curves/functions.ts';
 import type { PiecewiseParts } from '../curves/functions.ts';
 import { TABLE_STYLES, type TableStyle } from '../curves/table.ts';
+import { textOf } from '../protocol/errors.ts';
 import { unwrapped } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
@@ -11,16 +12,12 @@ import { pointsArgument, rowsArgument } from './curve-points.ts';
 
 export const CURVES_CATEGORY = 'curves';
 
-export function callText({ span }: Call): string {
-  return span.source.text.slice(span.from, span.to);
-}
-
 /** Reports a fault in a curve where the curve is written, unless finding it means reading data. */
 function validate(call: Call, curve: Expr): void {
   if (isConstant(curve) && !hasTrait(curve, Trait.relation)) call.evaluate(curve, 'points');
 }
 
-export function tableStyle(call: Call): TableStyle {
+function tableStyle(call: Call): TableStyle {
   return call.choice('style', TABLE_STYLES, 'smooth');
 }
 
@@ -29,7 +26,7 @@ export function tableThrough(call: Call, points: Expr): Expr {
   const style = tableStyle(call);
   const curve = tableOfPoints(points, style, call.spanOf('points'));
   validate(call, curve);
-  return tableFunction(curve, style, callText(call));
+  return tableFunction(curve, style, textOf(call.span));
 }
 
 export const TABLE_FUNCTION: FunctionDeclaration = {
@@ -128,7 +125,7 @@ export const CURVE_FUNCTIONS: readonly FunctionDeclaration[] = [
         interpolate: call.flag('interpolate', false),
         closeUpper: call.flag('close_upper', true),
       };
-      const { target, pieces } = piecewiseFunction(parts, call.scope.frame, call.span, callText(call));
+      const { target, pieces } = piecewiseFunction(parts, call.scope.frame, call.span, textOf(call.span));
       validate(call, pieces);
       return target;
     },
@@ -140,6 +137,6 @@ export const CURVE_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'function',
     help: 'The polynomial with these coefficients, the constant term first.',
     example: 'polynomial([0, 8, 0.25])(2)',
-    check: (call) => polynomialFunction(call.arg('coefficients', listOf(FLOATING)), callText(call)),
+    check: (call) => polynomialFunction(call.arg('coefficients', listOf(FLOATING)), textOf(call.span)),
   },
 ];

@@ -1,6 +1,6 @@
 import { type Calculus, Differentiator, substituted } from '../curves/derivative.ts';
 import { formulaText } from '../curves/formula.ts';
-import { LaharError, locate, type Span } from '../protocol/errors.ts';
+import { LaharError, locate, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { quoteName } from '../syntax/index.ts';
 import { functionExpr, variable } from '../types/build.ts';
@@ -12,7 +12,7 @@ import { applyFunction, parameterNames } from '../types/functions.ts';
 import { bindingValue } from '../types/names.ts';
 import type { Frame } from '../types/scope.ts';
 import { FLOATING, INTEGER, isNumeric, typeText } from '../types/types.ts';
-import { callText, CURVES_CATEGORY } from './curves.ts';
+import { CURVES_CATEGORY } from './curves.ts';
 import { RULES } from './derivative-rules.ts';
 
 const MAX_ORDER = 100;
@@ -100,7 +100,7 @@ function formulaOf(call: Call, target: Expr, derivative: Derivative): string {
     applyFunction(target, variables, inner, call.span);
   } catch (error) {
     // It takes something other than floating numbers, which only a call will tell.
-    if (error instanceof LaharError && error.problem.kind === 'type') return callText(call);
+    if (error instanceof LaharError && error.problem.kind === 'type') return textOf(call.span);
     throw error;
   }
   const known = new Map(variables.map(({ key }, index) => [key, names[index]]));
@@ -109,7 +109,7 @@ function formulaOf(call: Call, target: Expr, derivative: Derivative): string {
   if (curve && syntax?.kind === 'name') known.set(curve.key, quoteName(syntax.name));
   const isFunction = (name: string): boolean => (RULES.has(name) && /^\w+$/.test(name)) || name === 'not';
   const body = formulaText(derivative.apply(variables, inner, call.span), known, isFunction);
-  if (body === undefined) return callText(call);
+  if (body === undefined) return textOf(call.span);
   return `${names.length === 1 ? names[0] : `(${names.join(', ')})`} -> ${body}`;
 }
 

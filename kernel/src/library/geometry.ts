@@ -3,7 +3,6 @@ import type { GeometryMaker } from '../geo/construct.ts';
 import type { BufferStyle } from '../geo/overlay.ts';
 import { emptyGeometry, pointGeometry } from '../geo/shapes.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
-import { didYouMean } from '../protocol/suggest.ts';
 import { membersOf, struct, text, unlessNull } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
@@ -12,6 +11,7 @@ import { defineOperation, type Implementation, type Operation } from '../types/o
 import { FLOATING, GEOMETRY, listOf, nullable, TEXT } from '../types/types.ts';
 import { crsOf, type Geometry, Shape } from '../types/values.ts';
 import { geo, GEOMETRY_CATEGORY } from './geo.ts';
+import { Options } from './options.ts';
 
 const place = new Float64Array(2);
 
@@ -66,14 +66,13 @@ const REPROJECT = withCrs('reproject', (maker) => (shape: Geometry, name: string
 
 function withCrsArgument(call: Call, operation: Operation<boolean>, operands: readonly Expr[]): Expr {
   const { assumedCrs } = call.environment;
-  const given = call.has('crs') ? call.arg('crs') : text(assumedCrs?.crs ?? '');
-  const crs =
-    given.type.kind === 'integer'
-      ? call.invoke('str', [given])
-      : call.has('crs')
-        ? call.arg('crs', TEXT)
-        : given;
-  if (call.has('crs') && isConstant(crs)) checkCrs(call, crs);
+  let crs = text(assumedCrs?.crs ?? '');
+  if (call.has('crs')) {
+    const given = call.arg('crs');
+    crs = given.type.kind === 'integer' ? call.invoke('str', [given]) : call.arg('crs', TEXT);
+    if (isConstant(crs)) checkCrs(call, crs);
+  }
+
   const type = operation === FROM_WKT ? nullable(GEOMETRY) : GEOMETRY;
   return call.operation(operation, type, [...operands, crs], assumedCrs?.longitudeFirst ?? false);
 }
@@ -95,23 +94,10 @@ function coordinate(call: Call, parameter: string): Expr {
 }
 
 function bufferStyle(call: Call): BufferStyle {
-  const options = call.options('options', ['cap', 'vertex']);
-  const choice = <T extends string>(name: string, choices: readonly T[]): T => {
-    const given = options.get(name);
-    const word = given
-      ? String(call.evaluate<string>(given, 'options')).toLowerCase().replace('miter', 'mitre')
-      : 'round';
-    const found = choices.find((each) => each === word);
-    if (found) return found;
-    throw call.error(
-      `The option '${name}' cannot be '${word}'.`,
-      'options',
-      didYouMean(word, choices, 'Choose from'),
-    );
-  };
+  const options = new Options(call, ['cap', 'vertex']);
   return {
-    cap: choice('cap', ['round', 'square', 'flat']),
-    vertex: choice('vertex', ['round', 'mitre', 'bevel']),
+    cap: options.choice('cap', ['round', 'square', 'flat']),
+    vertex: options.choice('vertex', ['round', 'mitre', 'bevel']),
   };
 }
 

@@ -9,6 +9,7 @@ import './curve-table.ts';
 import { CURVE_FUNCTIONS } from './curves.ts';
 import { DERIVATIVE_FUNCTION } from './derivative.ts';
 import { DISTRIBUTION_FUNCTIONS } from './distributions.ts';
+import { EXCEEDANCE_FUNCTIONS } from './exceedance.ts';
 import { EXPLAIN_FUNCTION } from './explain.ts';
 import { GEOMETRY_FUNCTIONS } from './geometry.ts';
 import { HDF5_FUNCTIONS } from './hdf5.ts';
@@ -40,6 +41,7 @@ export const BUILT_INS: readonly FunctionDeclaration[] = [
   ...CURVE_FUNCTIONS,
   DERIVATIVE_FUNCTION,
   ...CONTINUOUS_FUNCTIONS,
+  ...EXCEEDANCE_FUNCTIONS,
   ...AGGREGATE_FUNCTIONS,
   ...STATISTICS,
   ...BUCKET_FUNCTIONS,

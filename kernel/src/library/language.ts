@@ -1,3 +1,4 @@
+import { textOf } from '../protocol/errors.ts';
 import type { Expression } from '../syntax/tree.ts';
 import { constant, membersOf, nullOf, text } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
@@ -46,8 +47,7 @@ function checkExpressionText(call: Call): Expr {
     syntax = substitution.expression;
     environment = substitution.environment ?? environment;
   }
-  const { source, from, to } = syntax?.span ?? call.spanOf('expression');
-  return text(source.text.slice(from, to));
+  return text(textOf(syntax?.span ?? call.spanOf('expression')));
 }
 
 export const LANGUAGE_FUNCTIONS: readonly FunctionDeclaration[] = [

@@ -20,6 +20,7 @@ import {
 } from '../types/types.ts';
 import { isEquatable, valueKey } from '../types/value-key.ts';
 import type { Integer, Value } from '../types/values.ts';
+import { Options } from './options.ts';
 
 type Items = readonly Value[];
 
@@ -81,10 +82,15 @@ const CONCAT = defineOperation({
   },
 });
 
-const CONTAINS = defineOperation<Type>({
+/** Whether equal values of the type are equal in JavaScript too. */
+export function isPrimitive(type: Type): boolean {
+  return isNumeric(type) || ['text', 'enum', 'boolean'].includes(type.kind);
+}
+
+export const LIST_CONTAINS = defineOperation<Type>({
   id: 'list.contains',
   bind: (type) => {
-    if (isNumeric(type) || ['text', 'enum', 'boolean'].includes(type.kind)) {
+    if (isPrimitive(type)) {
       return (items: Items, wanted: Value) => items.includes(wanted);
     }
     return (items: Items, wanted: Value) => {
@@ -138,20 +144,14 @@ function checkContains(call: Call): Expr {
     type && isEquatable(type) ? [convert(items, listOf(type)), convert(wanted, type)] : [undefined];
   if (!operands.every((operand) => operand !== undefined))
     throw call.mismatch('item', typeText(items.type.item));
-  return call.operation(CONTAINS, BOOLEAN, operands, type);
+  return call.operation(LIST_CONTAINS, BOOLEAN, operands, type);
 }
 
 function columnNames(call: Call): readonly string[] {
-  const options = call.options('options', ['names', 'prefix', 'number']);
-  const option = <T extends Value>(name: string, type: Type): T | undefined => {
-    const given = options.get(name);
-    const value = given && convert(given, type);
-    if (given && !value) throw call.error(`The option '${name}' must be ${typeText(type)}.`, 'options');
-    return value && call.evaluate<T>(value, 'options');
-  };
-  const names = option<string[]>('names', listOf(TEXT));
-  const prefix = option<string>('prefix', TEXT) ?? '';
-  const count = names?.length ?? option<number>('number', INTEGER);
+  const options = new Options(call, ['names', 'prefix', 'number']);
+  const names = options.value<string[]>('names', listOf(TEXT));
+  const prefix = options.value<string>('prefix', TEXT) ?? '';
+  const count = names?.length ?? options.value<number>('number', INTEGER);
   if (typeof count !== 'number' || count < 0 || count > MAX_COLUMNS) {
     const message = `list_to_columns() needs the option 'names', or a 'number' from 0 to ${MAX_COLUMNS}.`;
     throw call.error(message, 'options');

@@ -15,19 +15,9 @@ import { convert, unifyAll, widest } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, isConstant, Trait } from '../types/expr.ts';
 import { applyFunction } from '../types/functions.ts';
-import { defineOperation } from '../types/operation.ts';
 import { comparison, NOT } from '../types/operators.ts';
 import { BOOLEAN, listOf, NOTHING, type Type } from '../types/types.ts';
-import { valueKey } from '../types/value-key.ts';
-import type { Value } from '../types/values.ts';
-
-const IS_LISTED = defineOperation<Type>({
-  id: 'switch.listed',
-  bind: (type) => (value: Value, items: readonly Value[]) => {
-    const key = valueKey(type, value);
-    return items.some((item) => valueKey(type, item) === key);
-  },
-});
+import { LIST_CONTAINS } from './lists.ts';
 
 /** An argument that may be written `() -> value`. */
 function branch(call: Call, parameter: string): Expr {
@@ -38,7 +28,7 @@ function branch(call: Call, parameter: string): Expr {
 }
 
 /** `if` on branches of any types. */
-export function either(condition: Expr, then: Expr, otherwise: Expr): Expr {
+function unifiedChoice(condition: Expr, then: Expr, otherwise: Expr): Expr {
   const { type, values } = unifyAll([then, otherwise]);
   return choose(condition, values[0], values[1], type);
 }
@@ -46,13 +36,13 @@ export function either(condition: Expr, then: Expr, otherwise: Expr): Expr {
 function checkIf(call: Call): Expr {
   const condition = call.arg('condition', BOOLEAN);
   const decide = (): Expr => branch(call, call.evaluate(condition, 'condition') === true ? 'then' : 'else');
-  if (!isConstant(condition)) return either(condition, branch(call, 'then'), branch(call, 'else'));
+  if (!isConstant(condition)) return unifiedChoice(condition, branch(call, 'then'), branch(call, 'else'));
   if (condition.controls.length === 0 && !hasTrait(condition, Trait.relation | Trait.effect)) return decide();
   // The type must not change when a control moves, unless the choice is between things that only the checker holds.
   const [then, otherwise] = [branch(call, 'then'), branch(call, 'else')];
   const isOpaque = ({ type }: Expr): boolean =>
     ['relation', 'view', 'function', 'coverage'].includes(type.kind);
-  if (!isOpaque(then) && !isOpaque(otherwise)) return either(condition, then, otherwise);
+  if (!isOpaque(then) && !isOpaque(otherwise)) return unifiedChoice(condition, then, otherwise);
   return dependingOn(condition, call.evaluate(condition, 'condition') === true ? then : otherwise);
 }
 
@@ -88,9 +78,9 @@ function isAmong(call: Call, value: Expr, options: Expr): Expr {
   if (options.type.kind !== 'list') return comparison('=', value, options, span);
   const type = widest(value.type, options.type.item);
   return call.operation(
-    IS_LISTED,
+    LIST_CONTAINS,
     BOOLEAN,
-    [convert(value, type), convert(options, listOf(type))] as Expr[],
+    [convert(options, listOf(type)), convert(value, type)] as Expr[],
     type,
   );
 }
@@ -135,7 +125,7 @@ export const LOGIC_FUNCTIONS: readonly FunctionDeclaration[] = [
     check(call) {
       const value = call.arg('test');
       const otherwise = branch(call, 'else');
-      return either(isPresent(value), assumePresent(value), otherwise);
+      return unifiedChoice(isPresent(value), assumePresent(value), otherwise);
     },
   },
   {

@@ -18,6 +18,8 @@ import {
 import { isEquatable, valueKey } from '../types/value-key.ts';
 import type { LookupEntries, Value } from '../types/values.ts';
 import { collected, perGroup, anyRowValue } from './collected.ts';
+import { isPrimitive } from './lists.ts';
+import { Options } from './options.ts';
 import { memberOfEach } from './structs.ts';
 import { literalText } from './value-text.ts';
 
@@ -32,13 +34,9 @@ function partsOf(type: Type): (key: Value) => readonly Value[] {
   const plain = (of: Type, value: Value): Value =>
     typeof value === 'object' && value !== null ? valueKey(of, value) : value;
   if (type.kind !== 'struct' || type.members.length === 0) return (key) => [plain(type, key)];
-  const isFlat = type.members.every((entry) => isSimple(entry.type));
+  const isFlat = type.members.every((entry) => isPrimitive(entry.type));
   return (key) =>
     isFlat ? (key as Value[]) : type.members.map((entry, at) => plain(entry.type, (key as Value[])[at]));
-}
-
-function isSimple(type: Type): boolean {
-  return isNumeric(type) || ['text', 'enum', 'boolean'].includes(type.kind);
 }
 
 const BUILD = defineOperation<{ readonly key: Type; readonly item: Type; readonly unique: boolean }>({
@@ -84,7 +82,7 @@ const FIND = defineOperation<Type>({
   bind: (type) => {
     const valueAt = ({ values }: LookupTable, slot: unknown): Value =>
       slot === undefined ? null : values[slot as number];
-    if (isSimple(type)) return (table: LookupTable, key: Value) => valueAt(table, table.index.get(key));
+    if (isPrimitive(type)) return (table: LookupTable, key: Value) => valueAt(table, table.index.get(key));
     const parts = partsOf(type);
     return (table: LookupTable, key: Value) => {
       let found: Index | number | undefined = table.index;
@@ -135,10 +133,7 @@ function tableOfLists(call: Call, keys: Expr, items: Expr): Expr {
   const key = nonNull((keys.type as ListType).item);
   const { item } = items.type as ListType;
   if (!isEquatable(key)) throw call.mismatch('key', 'a value that can be compared');
-  const option = perGroup(call).options('options', ['unique']).get('unique') ?? FALSE;
-  if (option.type.kind !== 'boolean')
-    throw call.error("The option 'unique' must be true or false.", 'options');
-  const unique = call.evaluate(option, 'options') === true;
+  const unique = new Options(perGroup(call), ['unique']).flag('unique', false);
   return call.operation(BUILD, { kind: 'lookup', key, value: unique ? item : listOf(item) }, [keys, items], {
     key,
     item,

@@ -36,19 +36,19 @@ function mathOperation(id: string, method = id): Operation {
 }
 
 /** Functions of one floating number. Each operation's id is the function's name. */
-export const ELEMENTARY = Object.fromEntries(
+const ELEMENTARY = Object.fromEntries(
   Object.keys(ELEMENTARY_HELP).map((name) => [name, mathOperation(name, name === 'ln' ? 'log' : name)]),
 ) as Readonly<Record<Elementary, Operation>>;
 
-export const ABS = mathOperation('abs');
-export const ATAN2 = mathOperation('atan2');
+const ABS = mathOperation('abs');
+const ATAN2 = mathOperation('atan2');
 const INTEGER_ABS = defineOperation({
   id: 'integer.abs',
   run: (x: Integer) => (x < 0 ? subtractIntegers(0, x) : x),
 });
 
 /** Each gives an integer. `Math.round` takes ties upwards. */
-export const ROUNDINGS = {
+const ROUNDINGS = {
   round: defineOperation({ id: 'round', run: (x: number) => fromWhole(Math.round(x)) }),
   floor: defineOperation({ id: 'floor', run: (x: number) => fromWhole(Math.floor(x)) }),
   ceil: defineOperation({ id: 'ceil', run: (x: number) => fromWhole(Math.ceil(x)) }),
@@ -70,7 +70,7 @@ function roundToPlaces(x: number, places: number): number {
   return shifted(Math.round(shifted(x, places)), -places) + 0;
 }
 
-export const ROUND_TO_PLACES = defineOperation({
+const ROUND_TO_PLACES = defineOperation({
   id: 'round.places',
   run: (x: number, places: Integer) => roundToPlaces(x, Math.max(-400, Math.min(400, Number(places)))),
 });

@@ -3,7 +3,7 @@ import { columnOf } from '../columns/builders.ts';
 import type { FloatingColumn } from '../columns/column.ts';
 import { type Accumulator, defineAggregator } from '../compile/aggregator.ts';
 import { LaharError } from '../protocol/errors.ts';
-import { floating, member, struct } from '../types/build.ts';
+import { floating, struct } from '../types/build.ts';
 import type { Call, GroupCall } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
@@ -14,7 +14,7 @@ import { isEquatable, valueKey } from '../types/value-key.ts';
 import type { Integer, Value } from '../types/values.ts';
 import { listArgument } from './aggregates.ts';
 import { collected, perGroup, anyRowValue } from './collected.ts';
-import { memberOfEach } from './structs.ts';
+import { byMember, listByMember } from './structs.ts';
 
 /** Ascending, with nulls left out and NaN last. */
 const SORTED = defineOperation({
@@ -139,30 +139,20 @@ function percentileOf(call: Call, numbers: Expr, percent: Expr): Expr {
   return call.operation(PERCENTILE, nullable(itemOf(numbers)), [sorted(call, numbers), percent]);
 }
 
-function overList(call: Call, values: Expr, summary: Summary): Expr {
-  const item = itemOf(values);
-  if (item.kind === 'struct') {
-    return struct(
-      item.members.map(({ name }, index) => [
-        name,
-        overList(call, memberOfEach(call, values, index), summary),
-      ]),
-    );
-  }
-  const numbers = isNumeric(item) ? values : convert(values, listOf(FLOATING), call.span);
-  if (!numbers) throw call.mismatch('values', 'a list of numbers');
-  return summary(call, numbers);
+function overList(call: Call, summary: Summary): Expr {
+  return listByMember(call, listArgument(call, 'values'), (values, item) => {
+    const numbers = isNumeric(item) ? values : convert(values, listOf(FLOATING), call.span);
+    if (!numbers) throw call.mismatch('values', 'a list of numbers');
+    return summary(call, numbers);
+  });
 }
 
-function overRows(call: GroupCall, value: Expr, summary: (number: Expr) => Expr): Expr {
-  if (value.type.kind === 'struct') {
-    return struct(
-      value.type.members.map(({ name }, index) => [name, overRows(call, member(value, index), summary)]),
-    );
-  }
-  const number = isNumeric(value.type) ? value : convert(value, FLOATING, call.span);
-  if (!number) throw call.mismatch('values', 'a number');
-  return summary(number);
+function overRows(call: GroupCall, summary: (call: GroupCall, number: Expr) => Expr): Expr {
+  return byMember(anyRowValue(call, 'values'), (value) => {
+    const number = isNumeric(value.type) ? value : convert(value, FLOATING, call.span);
+    if (!number) throw call.mismatch('values', 'a number');
+    return summary(call, number);
+  });
 }
 
 /** Both forms of a statistic, each of which takes a struct member by member. */
@@ -172,8 +162,8 @@ function statistic(
 ): Pick<FunctionDeclaration, 'category' | 'check' | 'aggregate'> {
   return {
     category: 'aggregates',
-    check: (call) => overList(call, listArgument(call, 'values'), summary),
-    aggregate: (call) => overRows(call, anyRowValue(call, 'values'), (number) => ofRows(call, number)),
+    check: (call) => overList(call, summary),
+    aggregate: (call) => overRows(call, ofRows),
   };
 }
 

@@ -5,7 +5,7 @@ import { MAP_LIST } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { instantiate } from '../types/functions.ts';
-import { listOf, type ListType, memberIndex, NOTHING, TEXT } from '../types/types.ts';
+import { listOf, type ListType, memberIndex, NOTHING, TEXT, type Type } from '../types/types.ts';
 import { compilePattern } from './patterns.ts';
 
 type Members = [string, Expr][];
@@ -41,6 +41,24 @@ export function memberOfEach(call: Call, items: Expr, index: number): Expr {
       literal.args.map((row) => member(row, index)),
     );
   return call.operation(MAP_LIST, listOf(type), [items, pick]);
+}
+
+/** Applies `summary` to a value, or to each member of a struct, at any depth. */
+export function byMember(value: Expr, summary: (value: Expr) => Expr): Expr {
+  if (value.type.kind !== 'struct') return summary(value);
+  return struct(membersOf(value).map(([name, inner]) => [name, byMember(inner, summary)]));
+}
+
+/** The same for a list: a list of structs is taken as a list for each member. */
+export function listByMember(call: Call, items: Expr, summary: (items: Expr, item: Type) => Expr): Expr {
+  const { item } = items.type as ListType;
+  if (item.kind !== 'struct') return summary(items, item);
+  return struct(
+    item.members.map(({ name }, index) => [
+      name,
+      listByMember(call, memberOfEach(call, items, index), summary),
+    ]),
+  );
 }
 
 function checkMapStruct(call: Call): Expr {

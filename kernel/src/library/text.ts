@@ -15,7 +15,7 @@ const TO_TEXT = defineOperation<Type>({
 });
 
 /** Any value as text. A column detected as numbers gives its original spelling. */
-export function textOf(value: Expr, span?: Span): Expr {
+export function asText(value: Expr, span?: Span): Expr {
   if (value.op === 'function' && value.callable.text) return text(value.callable.text);
   const { type } = value;
   if (hasTrait(value, Trait.compileTime) || type.kind === 'relation') return text(typeText(type));
@@ -57,7 +57,7 @@ export const TEXT_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'text',
     help: 'Any value as text. Numbers read as they do in a CSV output.',
     example: "'depth ' + str(1.5)",
-    check: (call) => textOf(call.arg('value'), call.span),
+    check: (call) => asText(call.arg('value'), call.span),
   },
   onText(
     'starts_with',

@@ -1,5 +1,5 @@
 import { pythonFunction } from '../library/python/index.ts';
-import { LaharError, locate } from '../protocol/errors.ts';
+import { LaharError, locate, textOf } from '../protocol/errors.ts';
 import { extensionOf } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { parseArguments } from '../syntax/index.ts';
@@ -51,13 +51,10 @@ function signatureOf(section: Section, environment: Environment): DeclaredSignat
     category: section.one('category')?.text ?? 'project',
     parameters:
       argumentTypes &&
-      parseArguments(argumentTypes.source).map(({ key, value }) => {
-        const { source, from, to } = value.span;
-        return {
-          name: key?.text,
-          type: environment.namedType(source.text.slice(from, to)) ?? typeOfExpression(value, environment),
-        };
-      }),
+      parseArguments(argumentTypes.source).map(({ key, value }) => ({
+        name: key?.text,
+        type: environment.namedType(textOf(value.span)) ?? typeOfExpression(value, environment),
+      })),
     returns: returnType && entryType(returnType, environment),
   };
 }

@@ -84,7 +84,7 @@ function readCells(cells: readonly unknown[], name: string): NotebookCell[] {
 }
 
 /** Reads the text of an `.ipynb` file. One that is damaged, or is for another kernel, is an error. */
-export function parseNotebook(source: Source): Notebook {
+function parseNotebook(source: Source): Notebook {
   const { name } = source;
   const { nbformat, cells, metadata } = fieldsOf(parseJson(source));
   if (typeof nbformat !== 'number') throw new LaharError('file', `'${name}' is not a Jupyter notebook.`);

@@ -1,4 +1,4 @@
-import { LaharError, locate, type Source, type Span } from '../protocol/errors.ts';
+import { LaharError, locate, type Source, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import {
   type Expression,
@@ -184,8 +184,7 @@ export function applyProperties(
 ): ParameterValue {
   validate(definition, expression, environment);
   const { span } = expression;
-  const text =
-    expression.kind === 'text' ? quoteText(expression.value) : span.source.text.slice(span.from, span.to);
+  const text = expression.kind === 'text' ? quoteText(expression.value) : textOf(span);
   const template = definition.properties.get('bookmark-template');
   if (expression.kind !== 'text') return { expression, text };
   if (template !== undefined) {

@@ -1,4 +1,4 @@
-import { LaharError, type Problem, type Span } from '../protocol/errors.ts';
+import { LaharError, type Problem, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { type IniEntry, valueSpan } from '../syntax/index.ts';
 
@@ -101,9 +101,7 @@ export class Section implements SectionText {
     throw this.error(
       `${this.title} needs ${what}.`,
       undefined,
-      this.misspeltKeys(keys).map(
-        ({ span, hint }) => `It has '${span?.source.text.slice(span.from, span.to)}'. ${hint}`,
-      )[0],
+      this.misspeltKeys(keys).map(({ span, hint }) => `It has '${span && textOf(span)}'. ${hint}`)[0],
     );
   }
 }

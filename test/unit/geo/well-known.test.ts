@@ -85,11 +85,7 @@ describe('well-known text', () => {
   it('swaps the axes on request', () => {
     const builder = new ShapesBuilder(null);
     readWkt('LINESTRING (1 2, 3 4)', builder, true);
-    const swapped = builder.finishGeometry();
-    expect([writeWkt(swapped), writeWkt(swapped, true)]).toEqual([
-      'LINESTRING (2 1, 4 3)',
-      'LINESTRING (1 2, 3 4)',
-    ]);
+    expect(writeWkt(builder.finishGeometry())).toBe('LINESTRING (2 1, 4 3)');
   });
 
   it.each([

@@ -130,7 +130,7 @@ function bindBatch(task: MapTask, runtime: Runtime): BatchImplementation {
   };
 }
 
-export const PYTHON_CALL = defineOperation<MapTask>({
+const PYTHON_CALL = defineOperation<MapTask>({
   id: 'python.call',
   acceptsNull: true,
   bindBatch,

@@ -121,7 +121,7 @@ export class RunRecorder {
   private record(facts: RunFacts, python: RunRecord['python'], outputs: readonly FileRecord[]): RunRecord {
     const { home, source } = facts;
     const { directory, engine } = this.workspace;
-    const textOf = ({ text, directory: start = directory }: Source): TextRecord => ({
+    const textRecord = ({ text, directory: start = directory }: Source): TextRecord => ({
       text,
       folder: relativePath(home, start),
     });
@@ -133,9 +133,9 @@ export class RunRecorder {
       source:
         'cells' in source
           ? { kind: 'notebook', ...source }
-          : { kind: 'pipeline', model: source.model, ...textOf(source.pipeline) },
+          : { kind: 'pipeline', model: source.model, ...textRecord(source.pipeline) },
       parameters: Object.fromEntries(facts.parameters),
-      given: [...(facts.given ?? [])].map(([name, value]) => ({ name, ...textOf(value) })),
+      given: [...(facts.given ?? [])].map(([name, value]) => ({ name, ...textRecord(value) })),
       defaultFormat: facts.defaultFormat ?? null,
       randomSeed: engine.seed,
       python,
