@@ -9,6 +9,8 @@ import { explanation } from './explain.ts';
 import { Flow, type Morsels } from './flow.ts';
 import { Grouper } from './group.ts';
 import { storedPage } from './morsel.ts';
+import { nanWarning } from './nan-watch.ts';
+import { addWarning } from './notices.ts';
 import { originOf } from './origin.ts';
 import type { Gathered, Planner, Request } from './planner.ts';
 import { type Grouping, Spread } from './remote.ts';
@@ -115,6 +117,10 @@ function* grouped(
     planner.run.settings.remote?.group(planner, grouping) ?? groupHere(planner, grouping)
   );
   task.metrics.rowsOut = groups.length;
+  aggregateLeaves.forEach((aggregate, index) => {
+    const warning = nanWarning(aggregate, groups.columns[rows.keys.length + index]);
+    if (warning) addWarning(planner.run.notices, warning);
+  });
   const page = picked(groups, positions);
   return {
     morsels: repartitioned(page.length, (from, to) => storedPage(slicePage(page, from, to), false)),

@@ -112,7 +112,11 @@ export function* joinFlow(
     ...(yield* planner.program(flow, tested, [{ effects: [], predicate: rows.residual }], [])),
     inputs: tested.map(columnOf),
   };
-  flow.add({ kind: 'join', build, keys: leftKeys.length, outer, residual, outputs }, originOf(rows, run));
+  const step = ownStep(rows)[0].name;
+  flow.add(
+    { kind: 'join', step, build, keys: leftKeys.length, outer, residual, outputs },
+    originOf(rows, run),
+  );
   flow.meter(ownStep(rows));
   if (numbered) flow.number();
   return flow;

@@ -9,6 +9,7 @@ import type { PageResult } from '../compile/link.ts';
 import type { Runtime } from '../types/operation.ts';
 import type { JoinIndexSpec } from '../types/relation.ts';
 import type { Type } from '../types/types.ts';
+import { joinWatch } from './join-watch.ts';
 import type { JoinColumn, JoinStage } from './spec.ts';
 
 /** The most rows that a join or unnest makes before passing them on. */
@@ -125,6 +126,7 @@ export function joinProbe(
   const { index, starts, rows } = build;
   const candidates = index && indexerNamed(index.indexer).prober(index.data, index.config, runtime);
   const pairs = new Pairs();
+  const watch = stage.keys > 0 ? joinWatch(stage.step, build.table, runtime) : undefined;
 
   const gather = (page: Page, columns: readonly JoinColumn[], left: Int32Array, right: Int32Array): Page => {
     const unchanged = isEveryRow(left, page.length);
@@ -164,7 +166,9 @@ export function joinProbe(
   };
 
   return (page, emit) => {
-    const ids = keyIds(build.table, page.columns.slice(0, stage.keys), false, new Int32Array(page.length));
+    const keys = page.columns.slice(0, stage.keys);
+    const ids = keyIds(build.table, keys, false, new Int32Array(page.length));
+    watch?.(keys, ids);
     for (let from = 0; from < page.length;) {
       runtime.poll();
       pairs.count = 0;

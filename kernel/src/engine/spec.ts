@@ -20,6 +20,8 @@ export interface JoinColumn {
 /** The incoming page holds the keys first, then the operand of the index if there is one, then carried columns. */
 export interface JoinStage {
   readonly kind: 'join';
+  /** The step's name, for warnings. */
+  readonly step: string;
   /** The name of a `JoinBuild`. */
   readonly build: string;
   readonly keys: number;

@@ -3,6 +3,7 @@ import { readText } from '../formats/common/files.ts';
 import { Reopen } from '../formats/format.ts';
 import { BUILT_INS } from '../library/index.ts';
 import { type OpenedFile, openFile, stampsOf } from '../library/open-file.ts';
+import { isStep } from '../pipeline/steps/index.ts';
 import { countText } from '../protocol/counts.ts';
 import { interrupted, LaharError, locate, type Source } from '../protocol/errors.ts';
 import { aboutFile, type Host } from '../protocol/host.ts';
@@ -77,6 +78,7 @@ export class Workspace {
       parameter: () => undefined,
       declaration: (name) => this.functions.get(name),
       declarationNames: () => this.functions.keys(),
+      isStep,
       namedType: () => undefined,
       openData: ({ id, options: { location = id, ...options }, span }) => {
         try {

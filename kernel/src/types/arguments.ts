@@ -37,7 +37,9 @@ export function matchArguments<T extends Supplied>(
     }
     if (!parameter) {
       const most = counted(parameters.length, 'argument');
-      throw new LaharError('type', `${name}() takes at most ${most}.`, { span: arg.span, hint: usage() });
+      const wantsStruct = parameters.length === 1 && parameters[0].type === 'struct';
+      const hint = wantsStruct ? `Put them in braces: ${name}({a, b}).` : usage();
+      throw new LaharError('type', `${name}() takes at most ${most}.`, { span: arg.span, hint });
     }
     if (!arg.key && !parameter.rest) position++;
     const earlier = matched.get(parameter.name);

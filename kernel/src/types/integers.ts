@@ -19,7 +19,12 @@ export function fromBigInt(value: bigint): Integer {
 /** The integer equal to a floating number that has no fraction. */
 export function fromWhole(value: number): Integer {
   if (Math.abs(value) <= MAX_SAFE) return value + 0;
-  if (!Number.isFinite(value)) throw new LaharError('data', `${value} cannot be made an integer.`);
+  if (!Number.isFinite(value)) {
+    const hint = Number.isNaN(value)
+      ? 'NaN comes from such as 0 / 0, or a table function beyond its points.'
+      : undefined;
+    throw new LaharError('data', `${value} cannot be made an integer.`, { hint });
+  }
   return fromBigInt(BigInt(value));
 }
 

@@ -20,8 +20,15 @@ export const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map(
     'integral integrate': 'Write trapz(f, a: 0, b: 1, intervals: 1000).',
     'print display': 'A cell shows each expression that stands alone.',
     area: 'Write measure(geometry).',
+    input: "input is a step, which starts a chain. For a file's rows as a value, write bookmark('file').",
   }).flatMap(([names, hint]) => names.split(' ').map((name) => [name, hint] as const)),
 );
+
+/** Advice for a step's type used as a function or as a name. */
+export function stepHint(name: string, { environment }: Scope): string | undefined {
+  if (!environment.isStep(name)) return undefined;
+  return `${name} is a step. Lead rows into it and name the result, as in … -> ${name}(…) as result, then use that name.`;
+}
 
 function rowsOf(scope: Scope): Expr[] {
   return [scope.row, scope.otherRow].filter((row) => row !== undefined);
@@ -71,6 +78,7 @@ export function unknownName(name: string, span: Span, scope: Scope): LaharError 
   if (nearest === undefined && quoted) hint = `Double quotes make a name. For text, write '${name}'.`;
   if (nearest === undefined && name === 'null')
     hint = "Write is_null(x) to test for a null, or null_of('floating') to make one.";
+  if (nearest === undefined && !scope.row) hint = stepHint(name, scope) ?? hint;
   if (name === 'x' && !scope.row && scope.locals.size === 0)
     hint = 'To make a function of x, write x -> …, as in plot(x -> x^2), or let f(x) = ….';
   const message = scope.row ? `There is no attribute or name '${name}' here.` : `'${name}' is not defined.`;

@@ -50,6 +50,7 @@ export interface Environment {
   /** A project function or else a built-in. */
   declaration(name: string): FunctionDeclaration | undefined;
   declarationNames(): Iterable<string>;
+  isStep(name: string): boolean;
   namedType(name: string): Type | undefined;
   /** The relation or coverage of a bookmark or file. */
   openData(request: DataRequest): Expr;

@@ -16,7 +16,8 @@ export type Entry = readonly [name: string, value: Expr, unnamed?: Expression];
 const ORDERINGS = new Set(['<', '<=', '>', '>=']);
 const MAX_QUOTED = 60;
 
-function written(span: Span): string {
+/** Source text, short enough for a message. */
+export function written(span: Span): string {
   return clipped(textOf(span).replace(/\s+/g, ' '), MAX_QUOTED);
 }
 

@@ -2,8 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { failureIn, lahar, outputsIn, projectWith } from '../../support/command-line.ts';
 import { ipynb } from '../../support/ipynb.ts';
 
-const FILES = { 'rows.csv': 'k,v,kind\n1,5,a\n1,6,b\n2,70,a\n' };
+const FILES = { 'rows.csv': 'k,v,kind\n1,5,a\n1,6,b\n2,70,a\n', 'other.csv': 'k,kind\n3,B\n' };
 const pipeline = (steps: string): string[] => ['pipeline', 'eval', `input('rows.csv') -> ${steps}`];
+const join = (on: string): string => `join(on: ${on}, rhs: <- input('other.csv', name: 'r'))`;
 
 describe('legal source that misleads gets a warning', () => {
   test.each([
@@ -18,6 +19,16 @@ describe('legal source that misleads gets a warning', () => {
     ["group({max('v')})", "'v' is text, the same in every row"],
     ["filter('kind' = 'a')", "'kind' is text, the same in every row"],
     ["filter(v > '10')", "v > '10' compares in alphabetical order"],
+    [join('k = r.k'), "In step 'join', no left row has a key that the right side has."],
+    [join('kind = r.kind'), "the key 'b' matches nothing, though the right side has 'B'."],
+    [
+      'group(by: k, select: {*, sum((v - 5) / (v - 5))})',
+      'sum((v - 5) / (v - 5)) is NaN in 1 group. One NaN',
+    ],
+    [
+      'select({k, table_function([[0, 0], [10, 1]])(v) as ratio}) -> sort(k) -> group({mean(ratio)})',
+      'mean(ratio) is NaN in 1 group. A table function is NaN beyond its points',
+    ],
     ["save('totals.xlsx')", "The output 'totals.xlsx' is written as 'totals.xlsx.csv'."],
   ])('%s', async (steps, warning) => {
     const { code, err } = await lahar(pipeline(steps), projectWith(FILES));
@@ -29,6 +40,7 @@ describe('legal source that misleads gets a warning', () => {
     ['select({k, k})', ['k', '1', '1', '2']],
     ['select({v}) -> select({*, v * 2 as v})', ['v', '10', '12', '140']],
     ['select({k, s: {k: v}}) -> select({k: k, s.k})', ['k', '5', '6', '70']],
+    [`${join('kind = lower(r.kind)')} -> select({v})`, ['v', '6']],
     ["group(by: 'all', select: {count(*)})", ['count', '3']],
     ["filter(kind = 'kind' or v = '70') -> select({v})", ['v', '70']],
   ])('but not %s', async (steps, lines) => {
@@ -42,6 +54,10 @@ describe('a habit from another language gets a hint', () => {
     ['select({v * 2 as w, w + 1 as z})', 'Members of one struct cannot see each other'],
     ["sort(v, direction = 'desc')", 'To give an argument by name, write direction: …'],
     ['filter(colour = 1)', 'The attributes here are: k, v, kind.'],
+    ['select(k, v)', 'Put them in braces: select({a, b}).'],
+    ["select({length(input('rows.csv'))})", "write bookmark('file')"],
+    ['select({limit(3)})', 'limit is a step. Lead rows into it'],
+    ['select({round(0 / 0)})', 'a table function beyond its points'],
     ['sort(v desc)', "sort(x, direction: 'desc')"],
     ['filter(1 < v < 9)', 'Comparisons do not chain'],
     ['filter(k = 1 or 2)', 'Write each comparison in full'],

@@ -1,0 +1,28 @@
+import type { Column } from '../columns/column.ts';
+import { TABLE_AT } from '../curves/operations.ts';
+import { counted } from '../protocol/counts.ts';
+import { type Expr, findAll, type LeafExpr } from '../types/expr.ts';
+import { written } from '../types/slips.ts';
+
+/** `seen` holds the leaves already followed into the steps before. */
+function readsTableFunction(exprs: readonly Expr[], seen = new Set<string>()): boolean {
+  const reads = (expr: Expr): boolean =>
+    expr.op === 'call'
+      ? Object.values(TABLE_AT).some(({ id }) => id === expr.operation)
+      : expr.op === 'leaf' && !seen.has(expr.key) && readsTableFunction(expr.inner, seen.add(expr.key));
+  return findAll(exprs, reads).length > 0;
+}
+
+/** What to say if an aggregate came to NaN, which hides every other value of its group. */
+export function nanWarning(aggregate: LeafExpr, column: Column): string | undefined {
+  if (column.kind !== 'floating' || !column.values.includes(NaN)) return undefined;
+  const groups = column.values.filter(
+    (value, row) => Number.isNaN(value) && column.valid?.[row] !== 0,
+  ).length;
+  if (groups === 0) return undefined;
+  const name = aggregate.span ? written(aggregate.span) : 'An aggregate';
+  const cause = readsTableFunction(aggregate.inner)
+    ? 'A table function is NaN beyond its points: add a point, or call it through apply_continuous() to hold it level.'
+    : 'One NaN among its values, as from 0 / 0, does that.';
+  return `${name} is NaN in ${counted(groups, 'group')}. ${cause}`;
+}
