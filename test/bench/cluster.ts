@@ -3,15 +3,14 @@ import { createNodeHost } from '../../kernel/src/hosts/node/host.ts';
 import { cloneEnvironment } from '../../scripts/support/paths.ts';
 import { TestCluster } from '../support/dask.ts';
 import { assetLosses, BY_EVENT, makeEventSet } from '../support/event-set.ts';
-import { type Measured, requireAgreement, runLahar } from './measure.ts';
-import { type Benchmark, cost, duration, type Finding, megabytes, times } from './report.ts';
-import { prepared, THREADS } from './setting.ts';
+import { inTurns, type Measured, requireAgreement, runLahar, runPeer } from './measure.ts';
+import { type Benchmark, cost, duration, type Finding, megabytes, speedAgainst, times } from './report.ts';
+import { prepared, RUNS, THREADS } from './setting.ts';
 
 const ASSETS = 200_000;
 const EVENTS = 200;
 const FEW_EVENTS = 50;
-/** Small enough that the local run, whose threads each decode every map, keeps them all in its block cache. */
-const MAP_SIDE = 500;
+const MAP_SIDE = 1000;
 const EMPTY_JOBS = 300;
 const TARGET_RATIO = 1.3;
 const MEMORY_NOISE = 1.15;
@@ -50,19 +49,38 @@ function comparison(left: string, { dask, local }: Record<'dask' | 'local', Meas
 }
 
 export const eventSetOnDask: Benchmark = async () => {
-  const folder = prepared('events', 'make_events.py', (made) => makeEventSet(made, ASSETS, EVENTS, MAP_SIDE));
+  const folder = prepared(`events-${MAP_SIDE}`, 'make_events.py', (made) =>
+    makeEventSet(made, ASSETS, EVENTS, MAP_SIDE),
+  );
   const cluster = await TestCluster.start(THREADS);
   try {
     const onDask = (pipeline: string): Measured =>
       runLahar(pipeline, folder, 1, [], ['--dask', cluster.address]);
-    // The first run warms the workers' engines. Each side then runs once, because a local run is long.
-    const [, one, few] = [FEW_EVENTS, 1, FEW_EVENTS].map((count) => onDask(model('events', count)));
-    const [events, assets] = (['events', 'assets'] as const).map((left) => ({
-      dask: onDask(model(left, EVENTS)),
-      local: runLahar(model(left, EVENTS), folder, THREADS),
-    }));
+    const here = (pipeline: string): Measured => runLahar(pipeline, folder, THREADS);
+    // The round that is not counted also warms the workers' engines.
+    const { one, few, numpy, ...sides } = inTurns(
+      {
+        assetsOnDask: () => onDask(model('assets', EVENTS)),
+        assetsHere: () => here(model('assets', EVENTS)),
+        eventsOnDask: () => onDask(model('events', EVENTS)),
+        eventsHere: () => here(model('events', EVENTS)),
+        numpy: () => runPeer(['events.py'], folder),
+        one: () => onDask(model('events', 1)),
+        few: () => onDask(model('events', FEW_EVENTS)),
+      },
+      Math.min(RUNS, 3),
+    );
+    const assets = { dask: sides.assetsOnDask, local: sides.assetsHere };
+    const events = { dask: sides.eventsOnDask, local: sides.eventsHere };
+    for (const { local } of [assets, events]) requireAgreement('The event set', local.totals, numpy.totals);
     const perPair = ((events.dask.seconds - few.seconds) * THREADS) / (ASSETS * (EVENTS - FEW_EVENTS));
     return [
+      {
+        work: `200,000 assets by ${EVENTS} maps on two local threads, assets on the left`,
+        lahar: cost(assets.local),
+        against: `numpy + rasterio on one thread: ${cost(numpy)}`,
+        ratio: speedAgainst(assets.local.seconds, numpy.seconds),
+      },
       comparison('assets', assets),
       comparison('events', events),
       {
