@@ -19,18 +19,17 @@ export const ASSET_LOADERS = { '.svg': 'text', '.png': 'dataurl' } as const;
 function writeStageManifest(into: string): void {
   const { name, description, license, jupyterlab } = require('./package.json') as Record<string, object>;
   const { version } = require('../package.json') as { version: string };
-  const hasSchemas = fs.existsSync(inRoot('labextension/schema'));
-  if (hasSchemas) fs.cpSync(inRoot('labextension/schema'), path.join(STAGE, 'schema'), { recursive: true });
+  fs.cpSync(inRoot('labextension/schema'), path.join(STAGE, 'schema'), { recursive: true });
   const manifest = {
     name,
     version,
     description,
     license,
     main: 'index.js',
-    style: fs.existsSync(path.join(STAGE, 'index.css')) ? 'index.css' : undefined,
+    style: 'index.css',
     jupyterlab: {
       ...jupyterlab,
-      schemaDir: hasSchemas ? 'schema' : undefined,
+      schemaDir: 'schema',
       outputDir: path.relative(STAGE, into),
     },
   };

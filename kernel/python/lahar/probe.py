@@ -53,7 +53,11 @@ def kernel() -> dict[str, Any] | None:
     facts: dict[str, Any] = {"directory": KernelSpecManager().find_kernel_specs().get("lahar")}
     if not facts["directory"]:
         return None
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    # Windows cannot remove the folder until the kernel's last process has left it.
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log,
+    ):
         manager = KernelManager(kernel_name="lahar", connection_file=os.path.join(folder, "kernel.json"))
         client = None
         try:

@@ -77,6 +77,19 @@ export interface ReadableFile {
   close(): void;
 }
 
+export function withOpenFile<T>(files: FileSystem, path: string, use: (file: ReadableFile) => T): T {
+  const file = files.open(path);
+  try {
+    return use(file);
+  } finally {
+    file.close();
+  }
+}
+
+export function readWhole(files: FileSystem, path: string): Uint8Array {
+  return withOpenFile(files, path, (file) => file.read(0, file.size));
+}
+
 export interface WritableFile {
   /** Appends, or overwrites at `offset`. */
   write(bytes: Uint8Array, offset?: number): void;

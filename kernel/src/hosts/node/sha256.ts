@@ -1,4 +1,4 @@
-import type { Digest } from '../../protocol/host.ts';
+import { type Digest, withOpenFile } from '../../protocol/host.ts';
 import { nodeFiles } from './files.ts';
 
 /** Small enough to stay in the processor's cache between being read and being hashed. */
@@ -6,12 +6,9 @@ const CHUNK_BYTES = 2 ** 18;
 
 export function digestOfFile(path: string): Digest {
   const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
-  const file = nodeFiles.open(path);
-  try {
+  return withOpenFile(nodeFiles, path, (file) => {
     const chunk = new Uint8Array(Math.min(CHUNK_BYTES, file.size));
     for (let at = 0; at < file.size; at += CHUNK_BYTES) hash.update(file.read(at, CHUNK_BYTES, chunk));
     return { size: file.size, sha256: hash.digest('hex') };
-  } finally {
-    file.close();
-  }
+  });
 }

@@ -4,13 +4,18 @@ import type { Database, SqlValue, Statement } from '../../protocol/host.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import { nodeFiles } from './files.ts';
 
+/** SQLite refuses a URI that names a host, so a Windows network share goes in the path. */
+export function sqliteUri({ host, pathname }: URL): string {
+  return `file://${host && `//${host}`}${pathname}`;
+}
+
 /**
  * SQLite reads a database in write-ahead mode through two files that it makes beside it, which litters a folder and
  * fails in a read-only one. With no changes waiting in a log or journal, it is told that it needs neither.
  */
 function readLocation(path: string): string {
   const isSettled = ['-wal', '-journal'].every((ending) => !nodeFiles.status(path + ending)?.size);
-  return isSettled ? `${pathToFileURL(path).href}?immutable=1` : path;
+  return isSettled ? `${sqliteUri(pathToFileURL(path))}?immutable=1` : path;
 }
 
 export function openDatabase(path: string, mode: 'read' | 'create'): Database {

@@ -1,4 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import {
@@ -99,6 +108,26 @@ describe('notebook run', () => {
     expect(read(directory, 'a.ipynb')).toBe(original);
     expect(storedCells(directory, 'b.ipynb').map(shownBy)).toEqual([['1'], ["'nope' is not defined."], []]);
     expect(existsSync(join(directory, 'output'))).toBe(false);
+  });
+
+  it('saves in place through a link, and keeps a private notebook private', async () => {
+    const directory = projectWith({ 'real.ipynb': ipynb('6 * 7') });
+    const [real, link] = ['real.ipynb', 'link.ipynb'].map((name) => join(directory, name));
+    chmodSync(real, 0o600);
+    symlinkSync(real, link);
+    await succeeds(directory, 'notebook', 'run', 'real.ipynb', '--save', 'link.ipynb');
+    expect(storedCells(directory, 'real.ipynb').map(shownBy)).toEqual([['42']]);
+    expect([lstatSync(link).isSymbolicLink(), statSync(real).mode & 0o777]).toEqual([true, 0o600]);
+  });
+
+  it('does not save over edits that were made while it ran', async () => {
+    const directory = projectWith();
+    const path = join(directory, 'a.ipynb');
+    writeFileSync(path, ipynb(`%%python\nopen(${JSON.stringify(path)}, 'w').write('edited')`));
+    expect(await failureIn(directory, 'notebook', 'run', 'a.ipynb', '--save', 'a.ipynb')).toContain(
+      'was changed while it ran',
+    );
+    expect(read(path)).toBe('edited');
   });
 
   it('takes --project and --random-seed', async () => {
@@ -208,4 +237,20 @@ param.file = 'near.csv'`,
     expect(await failureIn(directory, 'notebook', 'convert', 'a.ipynb')).toContain(cause);
     expect(readdirSync(directory)).toEqual(['a.ipynb']);
   });
+});
+
+it.each([
+  ['notebook convert p.txt --output p.txt', 'p.txt'],
+  ['notebook convert p.txt --output rows.csv', 'rows.csv'],
+  ['notebook convert a.ipynb --output same/a.ipynb', 'a.ipynb'],
+  ['notebook export a.ipynb --html same/a.ipynb', 'a.ipynb'],
+  ['bundle a.ipynb --output same/rows.csv', 'rows.csv'],
+])('%s --replace leaves %s, which it is made from', async (command, source) => {
+  const pipeline = "input('rows.csv') -> select({n})";
+  const files: Record<string, string> = { 'p.txt': pipeline, 'a.ipynb': ipynb(pipeline), 'rows.csv': ROWS };
+  const directory = projectWith(files);
+  symlinkSync(directory, join(directory, 'same'), 'junction');
+  const { code, err } = await lahar([...command.split(' '), '--replace'], directory);
+  expect({ code, err }).toEqual({ code: 2, err: expect.stringContaining('which it is made from') });
+  expect(read(directory, source)).toBe(files[source]);
 });

@@ -2,7 +2,7 @@ import { Zip, ZipDeflate } from 'fflate';
 import { codeCells } from '../../../project/ipynb.ts';
 import { countText } from '../../../protocol/counts.ts';
 import { LaharError } from '../../../protocol/errors.ts';
-import type { WritableFile } from '../../../protocol/host.ts';
+import { withOpenFile, type WritableFile } from '../../../protocol/host.ts';
 import { directoryOf, fileNameOf, relativePath, withoutExtension } from '../../../protocol/paths.ts';
 import { printable } from '../../../protocol/text-width.ts';
 import { defaultSaving } from '../../../session/saves.ts';
@@ -12,7 +12,7 @@ import type { Invocation } from '../invocation.ts';
 import { openNotebook, type OpenNotebook } from '../notebook/open.ts';
 import { requireSuccess, withNotebookRun } from '../notebook/runner.ts';
 import { withScratchFolder } from '../scratch.ts';
-import { targetFile, writeWhole } from '../whole-file.ts';
+import { refuseToReplace, targetFile, writeWhole } from '../whole-file.ts';
 
 /** A plain zip's offsets have 32 bits, and its count of files 16. */
 const MAX_BYTES = 4e9;
@@ -56,13 +56,10 @@ function writeZip(target: WritableFile, entries: ReadonlyMap<string, string>): v
   for (const [name, path] of entries) {
     const entry = new ZipDeflate(name);
     zip.add(entry);
-    const file = files.open(path);
-    try {
+    withOpenFile(files, path, (file) => {
       for (let at = 0; at === 0 || at < file.size; at += CHUNK_BYTES)
         entry.push(file.read(at, CHUNK_BYTES), at + CHUNK_BYTES >= file.size);
-    } finally {
-      file.close();
-    }
+    });
   }
   zip.end();
 }
@@ -74,11 +71,7 @@ export async function bundle(invocation: Invocation, file: string): Promise<void
   const target = targetFile(flags.output ?? `${stem}.zip`, invocation);
   const read = await filesRead(opened, invocation);
   const paths = [...new Set([opened.path, ...read.paths.sort()])];
-  if (paths.includes(target))
-    throw new LaharError(
-      'usage',
-      `The notebook needs '${files.display(target)}', so the zip cannot replace it.`,
-    );
+  refuseToReplace(target, paths, 'zip');
   const sizeOf = (path: string): number => files.status(path)?.size ?? 0;
   if (paths.length > MAX_FILES || paths.reduce((sum, path) => sum + sizeOf(path), 0) > MAX_BYTES)
     throw new LaharError(
@@ -86,7 +79,10 @@ export async function bundle(invocation: Invocation, file: string): Promise<void
       'A bundle holds at most 4 GB and 65,535 files, and this notebook reads more.',
     );
   const root = commonFolder(paths);
-  const entries = new Map(paths.map((path) => [`${stem}/${relativePath(root, path)}`, path]));
+  // A file on another drive keeps its absolute path, which a zip cannot hold as it is.
+  const entryName = (path: string): string =>
+    `${stem}/${relativePath(root, path).replace(/^\/+|^(\w):(?=\/)/, '$1')}`;
+  const entries = new Map(paths.map((path) => [entryName(path), path]));
   writeWhole(target, (zip) => writeZip(zip, entries));
 
   for (const path of paths.filter((each) => read.texts.some((text) => text.includes(each)))) {

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { LaharError } from '../../../protocol/errors.ts';
 import { counted } from '../../../protocol/counts.ts';
+import { readWhole } from '../../../protocol/host.ts';
 import { lessonFolders } from '../../node/entries.ts';
 import { nodeFiles as files } from '../../node/files.ts';
 import { digestOfFile } from '../../node/sha256.ts';
@@ -18,15 +19,6 @@ function filesUnder(folder: string): string[] {
     });
 }
 
-function copy(from: string, to: string): void {
-  const source = files.open(from);
-  try {
-    writeWhole(to, (file) => file.write(source.read(0, source.size)));
-  } finally {
-    source.close();
-  }
-}
-
 export function copyLessons({ directory, terminal }: Invocation, named: string): void {
   const source = lessonFolders()
     .map((url) => fileURLToPath(url))
@@ -41,7 +33,7 @@ export function copyLessons({ directory, terminal }: Invocation, named: string):
     const [from, to] = [files.resolve(source, name), files.resolve(target, name)];
     const status = files.status(to);
     if (!status) {
-      copy(from, to);
+      writeWhole(to, (file) => file.write(readWhole(files, from)));
       copied++;
     } else if (status.isDirectory || digestOfFile(to).sha256 !== digestOfFile(from).sha256) {
       terminal.print(`Kept your ${files.display(to)}, which differs from the original.`);

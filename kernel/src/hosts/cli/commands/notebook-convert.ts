@@ -11,7 +11,7 @@ import { openNotebook, withGivenValues } from '../notebook/open.ts';
 import { requireSuccess, withNotebookRun } from '../notebook/runner.ts';
 import { rebased } from '../notebook/splice.ts';
 import { PipelineWriter } from '../notebook/to-pipeline.ts';
-import { targetFile, writeWhole } from '../whole-file.ts';
+import { refuseToReplace, targetFile, writeWhole } from '../whole-file.ts';
 
 function modelToNotebook(invocation: Invocation, name: string): Promise<string> {
   return withContext(invocation, (context) => {
@@ -23,7 +23,9 @@ function modelToNotebook(invocation: Invocation, name: string): Promise<string> 
       : readModel(project.require('model', name), environment);
     const title = isFile ? withoutExtension(fileNameOf(path)) : name;
     const target = targetFile(flags.output ?? `${title}.ipynb`, invocation);
-    writeWhole(target, notebookText(notebookOf(model, title, directoryOf(target), context)));
+    const notebook = notebookOf(model, title, directoryOf(target), context);
+    refuseToReplace(target, context.filesRead, 'notebook');
+    writeWhole(target, notebookText(notebook));
     return target;
   });
 }
@@ -53,8 +55,7 @@ function pipelineText({ cells }: Notebook, program: Program): string {
 async function notebookToPipeline(invocation: Invocation, file: string): Promise<string> {
   const { notebook: original, directory, project, path } = openNotebook(file, invocation);
   const target = targetFile(invocation.flags.output ?? 'pipeline.txt', invocation);
-  if (target === path)
-    throw new LaharError('usage', 'The pipeline cannot replace the notebook that it is made from.');
+  refuseToReplace(target, [path], 'pipeline');
   const { notebook } = await withGivenValues(original, invocation);
   const options = { directory, project, isSilent: () => true };
   const converted = await withNotebookRun(notebook, options, invocation, (finished) => {

@@ -1,4 +1,3 @@
-import { LaharError } from '../../../protocol/errors.ts';
 import { fileNameOf, relativePath, withoutExtension } from '../../../protocol/paths.ts';
 import { printable } from '../../../protocol/text-width.ts';
 import { NOTEBOOK_FOLDER, resolvePagePath } from '../../browser/page-paths.ts';
@@ -10,13 +9,13 @@ import { PagePlanner } from '../export/plan.ts';
 import { reportLines } from '../export/report.ts';
 import type { Invocation } from '../invocation.ts';
 import { openNotebook, withGivenValues } from '../notebook/open.ts';
-import { targetFile, writeWhole } from '../whole-file.ts';
+import { refuseToReplace, targetFile, writeWhole } from '../whole-file.ts';
 
 export async function exportPage(invocation: Invocation, file: string): Promise<void> {
   const { flags, terminal } = invocation;
   const { path, notebook: original, directory, project } = openNotebook(file, invocation);
   const target = targetFile(flags.html ?? `${withoutExtension(path)}.html`, invocation);
-  if (target === path) throw new LaharError('usage', 'The page cannot replace its own notebook.');
+  refuseToReplace(target, [path], 'page');
   requirePageBundle();
   const { notebook } = await withGivenValues(original, invocation);
   const author = new AuthorHost(directory);

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { notebookText } from '../../../project/ipynb.ts';
+import { LaharError } from '../../../protocol/errors.ts';
 import { printable } from '../../../protocol/text-width.ts';
 import { defaultSaving } from '../../../session/saves.ts';
 import { nodeFiles as files } from '../../node/files.ts';
@@ -7,18 +8,26 @@ import type { Invocation } from '../invocation.ts';
 import { openNotebook, withGivenValues } from '../notebook/open.ts';
 import { requireSuccess, type RunnerOptions, withNotebookRun } from '../notebook/runner.ts';
 import { requireFormatFlag } from '../run.ts';
-import { targetFile, writeWhole } from '../whole-file.ts';
+import { isSameFile, targetFile, writeWhole } from '../whole-file.ts';
+
+function changedMeanwhile(path: string): LaharError {
+  return new LaharError(
+    'file',
+    `'${files.display(path)}' was changed while it ran, so it is not overwritten.`,
+    {
+      hint: 'Run it again, or give --save another name.',
+    },
+  );
+}
 
 export async function run(invocation: Invocation, file: string): Promise<void> {
   const { flags, terminal } = invocation;
   requireFormatFlag(invocation);
   const { path, notebook: original, directory, project } = openNotebook(file, invocation);
-  const savesInPlace = flags.save !== undefined && files.resolve(invocation.directory, flags.save) === path;
-  const target = savesInPlace
-    ? path
-    : flags.save === undefined
-      ? undefined
-      : targetFile(flags.save, invocation);
+  const savesInPlace =
+    flags.save !== undefined && isSameFile(files.resolve(invocation.directory, flags.save), path);
+  const target = savesInPlace ? path : flags.save && targetFile(flags.save, invocation);
+  const stamp = files.status(path)?.stamp;
   const { notebook, parameters } = await withGivenValues(original, invocation);
   const elsewhere =
     flags.output === undefined
@@ -52,7 +61,8 @@ export async function run(invocation: Invocation, file: string): Promise<void> {
   };
   await withNotebookRun(notebook, options, invocation, (finished) => {
     // A copy with the error in it helps to find the fault, but the original's outputs are not given up for one.
-    if (target !== undefined && !(finished.problem && savesInPlace)) {
+    if (target && !(finished.problem && savesInPlace)) {
+      if (savesInPlace && files.status(path)?.stamp !== stamp) throw changedMeanwhile(path);
       writeWhole(target, notebookText(finished.notebook));
       terminal.print(files.display(target));
     }

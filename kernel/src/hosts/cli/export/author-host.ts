@@ -1,6 +1,5 @@
 import { FrameWriter, readFrame } from '../../../library/python/frames.ts';
-import { LaharError } from '../../../protocol/errors.ts';
-import type { Database, FileSystem, Host } from '../../../protocol/host.ts';
+import { type Database, type FileSystem, type Host, readWhole } from '../../../protocol/host.ts';
 import type { PythonProcess } from '../../../protocol/python.ts';
 import { answerKey, type Holdings, notHeld, notOpened } from '../../browser/host.ts';
 import { displayPagePath, NOTEBOOK_FOLDER, resolvePagePath } from '../../browser/page-paths.ts';
@@ -99,12 +98,7 @@ export class AuthorHost implements Host {
   }
 
   contentOf(path: string): Uint8Array {
-    const file = this.machine.files.open(this.real(path));
-    try {
-      return file.read(0, file.size);
-    } finally {
-      file.close();
-    }
+    return readWhole(this.machine.files, this.real(path));
   }
 
   /** A message without the notebook's real folder, which Python and the system may have put in it. */
@@ -120,21 +114,4 @@ export class AuthorHost implements Host {
   private real(path: string): string {
     return this.machine.files.resolve(this.folder, displayPagePath(path));
   }
-}
-
-export function tooMuchData(megabytes: number): LaharError {
-  return new LaharError('limit', `This needs more than ${megabytes} MB of data in the page.`);
-}
-
-const OBSTACLES: readonly (readonly [RegExp, string])[] = [
-  [/.*needs Python, which cannot run here.*/s, 'it feeds Python, which cannot run in a page'],
-  [/.*'(.+)' was not in use when this page was made.*/s, 'it chooses what to read from a file'],
-  [/.*needs more of '(.+)' than this page holds.*/s, "each move reads '$1' again"],
-  [/.*needs more than (\d+ MB) of data in the page.*/s, 'it needs more than $1 of data'],
-];
-
-/** Why a page cannot do something, if an error's message says so. */
-export function obstacleIn(message: string): string | undefined {
-  const found = OBSTACLES.find(([pattern]) => pattern.test(message));
-  return found && message.replace(...found);
 }
