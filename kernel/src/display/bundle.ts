@@ -5,7 +5,7 @@ import { progressDetail } from '../protocol/progress-text.ts';
 import { unwrapped } from '../types/build.ts';
 import type { Expr } from '../types/expr.ts';
 import { DEFAULT_VIEWS } from './default-views.ts';
-import { escapeMarkup } from './markup.ts';
+import { escapeMarkup, withoutMaths } from './markup.ts';
 import { valueView } from './value-view.ts';
 import type { View } from './view.ts';
 
@@ -23,18 +23,21 @@ export interface Picture {
   readonly fallback: MimeBundle;
 }
 
+function notesOf(status: OutputStatus | undefined): readonly string[] {
+  if (status?.state === 'stale') return [`Stale. ${status.reason}`];
+  return status?.state === 'live' ? (status.notes ?? []) : [];
+}
+
 /** A client without the plugins must not show an old picture as if it were current. */
 function withStatus(fallback: MimeBundle, status: OutputStatus | undefined): MimeBundle {
   if (status?.state === 'error') return { 'text/plain': status.message };
-  const notes =
-    status?.state === 'stale' ? [`Stale. ${status.reason}`] : status?.state === 'live' ? status.notes : [];
-  if (!notes?.length) return fallback;
+  const notes = notesOf(status);
   const { 'text/plain': plain, 'text/html': html } = fallback;
   const paragraphs = notes.map((note) => `<p><small>${escapeMarkup(note)}</small></p>`).join('');
   return {
     ...fallback,
     ...(typeof plain === 'string' && { 'text/plain': [plain, ...notes].join('\n') }),
-    ...(typeof html === 'string' && { 'text/html': html + paragraphs }),
+    ...(typeof html === 'string' && { 'text/html': withoutMaths(html + paragraphs) }),
   };
 }
 

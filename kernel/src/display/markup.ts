@@ -12,3 +12,8 @@ export function escapeMarkup(text: string): string {
   const legal = text.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, '\ufffd');
   return legal.replace(/[&<>"']/g, (character) => ENTITIES[character]);
 }
+
+/** Keeps MathJax, which Jupyter runs over HTML outputs, from reading `$5 to $9` as a formula. */
+export function withoutMaths(html: string): string {
+  return `<div class="tex2jax_ignore mathjax_ignore">${html}</div>`;
+}

@@ -61,7 +61,9 @@ export class TableGrid {
   show(draft = this._draft): void {
     this._draft = draft;
     const { columns, shownRows } = draft;
-    const titles = columns.map(({ name }) => element('th', { role: 'columnheader', scope: 'col' }, name));
+    const titles = columns.map(({ name, isText }) =>
+      element('th', { role: 'columnheader', scope: 'col', class: isText && 'lahar-mod-text' }, name),
+    );
     this._head.replaceChildren(element('tr', {}, element('td'), ...titles));
     const row = Math.min(this.current.row, shownRows - 1);
     const column = Math.min(this.current.column, columns.length - 1);

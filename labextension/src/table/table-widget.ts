@@ -267,13 +267,14 @@ export class TableWidget extends OutputWidget<TablePayload> {
   }
 
   private async _showMap(shown: boolean): Promise<void> {
+    // The reader may switch back while the map's code is still loading.
+    this._mapHolder.setHidden(!shown);
+    this._grid.setHidden(shown);
     if (shown && !this._map) {
       const { MapTab } = await import('../map/map-tab.ts');
       this._map ??= new MapTab(this.link, (map) => this._ask('map', { map }));
       this._mapHolder.addWidget(this._map);
     }
-    this._mapHolder.setHidden(!shown);
-    this._grid.setHidden(shown);
     if (shown) await this._map?.refresh();
     else this._grid.repaint();
   }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { anchorLabel, type LabelPayload, labelStart } from '../../../kernel/src/protocol/label.ts';
 import { problemOf } from '../../support/evaluate.ts';
+import { TestNotebook } from '../../support/notebook.ts';
 import { render } from './plot/render.ts';
 
 async function labelOf(args: string): Promise<LabelPayload> {
@@ -52,6 +53,14 @@ test('takes a point, a font, colours and a frame', async () => {
     ...{ colour: '#f00', frame: 25, justify: 'right' },
   });
 });
+
+test.each(["label('$# to $#', 5, 9)", "slider(0, 1, label: '$5 to $9')", "input(value: {a: '$5 to $9'})"])(
+  'MathJax is told to leave the dollars of %s',
+  async (source) => {
+    const { bundle } = (await TestNotebook.ran([source])).output(0);
+    expect(bundle['text/html']).toMatch(/^<div class="tex2jax_ignore mathjax_ignore">.*\$5 to \$9/);
+  },
+);
 
 test('its text stays text in HTML', async () => {
   const bundle = await (await render("label('<b>#', '</b>&')")).fallback();

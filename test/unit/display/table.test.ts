@@ -42,6 +42,17 @@ test('nested attributes become columns; numbers line up; null is not empty text'
   ]);
 });
 
+test('amounts get separators, and identifiers do not', async () => {
+  const row = ['paid', 'valid', 'site_id', 'siteId', 'OBJECTID'].map((name) => `${name}: 12345`).join(', ');
+  const { payload } = await tableOf([`input(value: {${row}})`]);
+  expect(payload().rows).toEqual([['12,345', '12,345', '12345', '12345', '12345']]);
+});
+
+test('a filter takes a whole number of any size', async () => {
+  const { ids } = await tableOf([ROWS]);
+  expect(await ids({ filters: [{ column: 'value', text: `21..<${10n ** 20n}` }] })).toEqual([1]);
+});
+
 test('the fallbacks hold the rows, with text as text', async () => {
   const { output } = await tableOf([ROWS]);
   expect(output.bundle['text/html']).toContain('&lt;img src=x onerror=alert(1)&gt;');
@@ -128,4 +139,9 @@ test('table() names a bad argument', async () => {
   await expect(TestNotebook.ran([ROWS, "table(sites, wheel: 'block')"])).rejects.toThrow(
     /'wheel' of table\(\) cannot be 'block'[^]*Did you mean 'blocks'/,
   );
+});
+
+test('a name is quoted just where the lexer needs it', async () => {
+  const notebook = await TestNotebook.ran([`{"m²": 1, "गहराई": 2}`]);
+  expect(notebook.output(0).bundle['text/plain']).toBe('{"m²": 1, गहराई: 2}');
 });

@@ -1,6 +1,6 @@
 import { type Legend, Shade } from '../../protocol/map.ts';
 import { PALETTE } from '../../protocol/plot.ts';
-import { heaviest } from '../plot/columns.ts';
+import { byName, heaviest } from '../plot/columns.ts';
 import { extentOf, innerExtent, isEmpty, roundNumbers, Scale } from '../plot/scale.ts';
 import { tickText } from '../plot/ticks.ts';
 import { listPalette, MISSING_COLOUR, rampPalette, RAMPS } from './palettes.ts';
@@ -100,9 +100,7 @@ function categoryColouring(
   names: readonly string[],
   colours: readonly string[],
 ): Colouring {
-  const shown = heaviest({ codes, names }, colours.length).sort((a, b) =>
-    names[a].localeCompare(names[b], 'en', { numeric: true }),
-  );
+  const shown = heaviest({ codes, names }, colours.length).sort((a, b) => byName(names[a], names[b]));
   const swatches = shown.map((code, index) => ({ colour: colours[index], text: names[code] }));
   if (shown.length < names.length)
     swatches.push({ colour: OTHER_COLOUR, text: `${names.length - shown.length} more` });

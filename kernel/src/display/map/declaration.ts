@@ -69,7 +69,10 @@ function colourOf(call: Call, { source }: LayerSpec): Pick<LayerSpec, 'by'> & { 
   const value = row ? rowArgument(call, 'colour', row) : call.arg('colour', TEXT);
   if (value.type.kind !== 'text' || !isConstant(value)) {
     if (!isPlain(value.type)) throw call.mismatch('colour', 'a number, text or a boolean');
-    return { by: { name: legendName(call.spanOf('colour')), value } };
+    // A formula is too long for a legend, so a layer that has been given a name shows that alone.
+    const isFormula = !['name', 'member'].includes(call.syntax('colour')?.kind ?? '');
+    const written = legendName(call.spanOf('colour'));
+    return { by: { name: isFormula ? call.text('name', written) : written, value } };
   }
   const text = call.evaluate<string | null>(value, 'colour') ?? '';
   const names = (row ? plainAttributes(row) : sampleFields((source.type as { item: Expr['type'] }).item)).map(

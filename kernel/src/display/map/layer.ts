@@ -77,5 +77,5 @@ export function briefText(type: Type, value: Value): string {
 }
 
 export function layerTitle(name: string, detail: string | undefined): string {
-  return [name, detail].filter(Boolean).join(': ');
+  return [...new Set([name, detail])].filter(Boolean).join(': ');
 }

@@ -56,6 +56,11 @@ export function readCategories(table: Table, member: number): Coded {
   return { codes, names: categories.names };
 }
 
+/** Plots and maps hand out colours in this order, so that a category has the same one in both. */
+export function byName(a: string, b: string): number {
+  return a.localeCompare(b, 'en', { numeric: true });
+}
+
 /** The `most` categories with the greatest total size of `weights`, or the most rows, in their own order. */
 export function heaviest({ codes, names }: Coded, most: number, weights?: Float64Array): number[] {
   if (names.length <= most) return [...names.keys()];

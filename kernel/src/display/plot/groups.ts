@@ -1,7 +1,7 @@
 import { countText } from '../../protocol/counts.ts';
 import type { Table } from '../../columns/column.ts';
 import { isNumeric } from '../../types/types.ts';
-import { type Coded, heaviest, picked, readCategories, readNumbers } from './columns.ts';
+import { byName, type Coded, heaviest, picked, readCategories, readNumbers } from './columns.ts';
 import type { AxisName, LayerStyle, Stage } from './layer.ts';
 
 /** The rows that share a name and a colour. A category is its place on its axis, and NaN is no value. */
@@ -82,13 +82,15 @@ export function readGroups(table: Table, roles: Roles, style: LayerStyle, stage:
     return byY.map((group) => ({ ...style, ...group, colour: style.colour ?? stage.nextColour() }));
   }
   const categories = rowsByCategory(readCategories(table, last), isNumeric(table.type.members[last].type));
-  return categories.flatMap(({ name, rows }) =>
-    byY.map((group) => ({
+  const inColourOrder = categories.toSorted((a, b) => byName(a.name, b.name));
+  const colours = new Map(inColourOrder.map((category) => [category, byY.map(() => stage.nextColour())]));
+  return categories.flatMap((category) =>
+    byY.map((group, index) => ({
       ...style,
-      name: ys.length > 1 ? `${name}: ${group.name}` : name,
-      colour: stage.nextColour(),
-      x: picked(x, rows),
-      y: group.y && picked(group.y, rows),
+      name: ys.length > 1 ? `${category.name}: ${group.name}` : category.name,
+      colour: colours.get(category)![index],
+      x: picked(x, category.rows),
+      y: group.y && picked(group.y, category.rows),
     })),
   );
 }

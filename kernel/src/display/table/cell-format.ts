@@ -13,7 +13,7 @@ const MAX_CELL_CHARACTERS = 200;
 const SHOWN_ITEMS = 20;
 const SHAPE_NAMES = ['', 'Point', 'Line', 'Polygon', 'Multipoint', 'Multiline', 'Multipolygon', 'Collection'];
 /** Numbers that are names, which read wrongly with separators. */
-const IDENTIFIER = /(^|[_ ])(f?id|code|year|zip|postcode)$|[a-z]I[dD]$/i;
+const IDENTIFIERS = [/(^|[_ ])(f?id|objectid|code|year|zip|postcode)$/i, /[a-z]I[dD]$/];
 
 function sampleOf(table: Table, column: GridColumn): number[] {
   const stride = Math.ceil(table.pages.length / 8);
@@ -72,8 +72,8 @@ export function cellFormat(table: Table, column: GridColumn): CellFormat {
   let format = (value: Value): string => shortText(type, value);
   if (type.kind === 'floating') format = floatingFormat(sampleOf(table, column)) as typeof format;
   if (type.kind === 'integer') {
-    const isAmount =
-      !IDENTIFIER.test(header.path.at(-1) ?? '') && sampleOf(table, column).some((size) => size >= 10_000);
+    const isIdentifier = IDENTIFIERS.some((pattern) => pattern.test(header.path.at(-1) ?? ''));
+    const isAmount = !isIdentifier && sampleOf(table, column).some((size) => size >= 10_000);
     format = (value) => (isAmount ? withSeparators(String(value as Integer)) : String(value as Integer));
   }
   return (value) => (value === null ? null : format(value));

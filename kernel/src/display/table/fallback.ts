@@ -37,9 +37,8 @@ export function tableFallback({ columns: all, rows: held, totalRows }: TablePayl
     row.map((value, i) => cell('td', value === null ? '<i>null</i>' : escapeMarkup(value), i)).join(''),
   );
   const html = `<table><thead><tr>${head.join('')}</tr></thead><tbody>${body.map((row) => `<tr>${row}</tr>`).join('')}</tbody></table>`;
-  // The class keeps MathJax from reading dollar signs in the data as formulas.
   return {
     'text/plain': `${text}\n${caption}`.trimStart(),
-    'text/html': `<div class="tex2jax_ignore mathjax_ignore">${html}<p>${caption}</p></div>`,
+    'text/html': `${html}<p>${caption}</p>`,
   };
 }

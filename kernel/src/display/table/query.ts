@@ -29,9 +29,14 @@ export function readQuery(given: unknown): TableQuery {
 }
 
 const pathText = ({ path }: TableColumn): string => path.map(quoteName).join('.');
-const literal = (number: string): string => number.replace(/^(-?)\./, '$10.');
 /** Numbers may be typed as the table shows them. */
 const ungrouped = (text: string): string => text.replace(/(?<=\d),(?=\d{3}(?!\d))/g, '');
+
+/** A whole number beyond 64 bits can only be written as a floating one. */
+function literal(number: string): string {
+  const isTooLong = /^-?\d+$/.test(number) && BigInt.asIntN(64, BigInt(number)) !== BigInt(number);
+  return isTooLong ? `${number}.0` : number.replace(/^(-?)\./, '$10.');
+}
 
 function containsText(column: TableColumn, text: string): string {
   const value = column.type === 'text' ? pathText(column) : `str(${pathText(column)})`;
