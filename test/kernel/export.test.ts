@@ -63,6 +63,70 @@ describe('an exported page', () => {
     expect(content).toContain('Northfield');
   });
 
+  describe('with what only two controls reach together', () => {
+    const TWO =
+      'let a = slider(0, 1, value: 0)\nlet b = slider(0, 1, value: 0)\nlet rare = a > 0.6 and a < 0.7 and b > 0.6';
+    const PYTHON = '%%python\ndef twice(x: float) -> float:\n    return 2 * x';
+    const towns = (): string => projectWith({ 'people.csv': PEOPLE, 'other.csv': PEOPLE });
+
+    it.each([
+      "if(rare, to_list(towns), [{town: 'none'}])",
+      "if(rare, to_list(scaled), [{town: 'none', size: 0.0}])",
+      "plot(people, x: if(rare, 'town', 'name'), kind: 'bar')",
+      "plot(people, x: switch(round(a * b * 99), 'name', [{in: [43], return: 'town'}]), kind: 'bar')",
+    ])('holds the data of %s, and no more', async (code) => {
+      const rows = [
+        "let people = input('people.csv')",
+        'let towns = people -> select({town})',
+        'let scaled = people -> select({town, float(age) * a as size})',
+      ];
+      const { report, content } = await exported(towns(), TWO, rows.join('\n'), code);
+      expect(report).toContain('Live controls: a, b.');
+      expect(report).not.toContain('Snapshot only');
+      expect(content).toContain('Dropped-town');
+      expect(content.includes('unneeded-text')).toBe(false);
+    });
+
+    it('holds nothing of a branch that no move can take', async () => {
+      const code = "if(length('a') > 5, if(rare, to_list(people), []), []) = [] and a > 0";
+      const { content } = await exported(towns(), TWO, "let people = input('people.csv')", code);
+      expect(content.includes('Dropped-town')).toBe(false);
+    });
+
+    it('holds a raster that no row samples until then', async () => {
+      const { report } = await exported(
+        townWith(),
+        TWO,
+        "input('data/suburbs.gpkg') -> filter(rare) -> select({sample_centroid(buffer(geom, 1 + a), bookmark('data/depth.tif')) as depth})",
+      );
+      expect(report).toContain('all of data/depth.tif');
+    });
+
+    it.each([
+      ['if(rare, twice(b), 0.0)', 'Live controls: a.\nFrozen: b, because it feeds Python'],
+      [
+        "input('people.csv') -> filter(rare) -> group(by: town, select: {count(*) as n}) -> select({twice(n) as m})",
+        'Frozen: a, because it feeds Python',
+      ],
+      [
+        "input(if(rare, 'other.csv', 'people.csv'))",
+        'Frozen: a, because it chooses what to read from a file',
+      ],
+    ])('freezes what %s cannot do in a page', async (code, line) => {
+      expect((await exported(towns(), PYTHON, TWO, code)).report).toContain(line);
+    });
+  });
+
+  it('tries each value of a short range of whole numbers', async () => {
+    const names = [1, 2, 3, 4, 5, 6, 7].map((year) => `year${year}`);
+    const { content } = await exported(
+      projectWith({ 'years.csv': `${names.join()}\n${names.map((name) => `in-${name}`).join()}\n` }),
+      "let n = slider(1, 7, value: 1, integer: true)\nlet years = input('years.csv')",
+      "plot(years, x: 'year' + str(n), kind: 'bar')",
+    );
+    expect(names.filter((name) => !content.includes(`in-${name}`))).toEqual([]);
+  });
+
   it('shows a large input as a snapshot, and holds only its totals', async () => {
     const rows = Array.from({ length: 150_000 }, (_, row) => `${row % 3},${row}.5,row-${row}`);
     const { report, content } = await exported(

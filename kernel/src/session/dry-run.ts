@@ -11,7 +11,7 @@ const MOST_DESCRIPTIONS = 200;
 /** Ends a dry check that could only go on by running something. */
 export class Unknowable extends Signal {}
 
-function isPython(expr: Expr): boolean {
+export function isPython(expr: Expr): boolean {
   return expr.op === 'call' && expr.operation.startsWith('python.');
 }
 

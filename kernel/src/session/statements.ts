@@ -16,6 +16,7 @@ import { chainOf, graphOf, type NumberedStatement } from './cell-syntax.ts';
 export interface Showing {
   /** Equal keys mean equal pictures. */
   readonly key: string;
+  readonly value: Expr;
   readonly view: View;
   /** The ids of the controls that it depends on. */
   readonly controls: readonly string[];
@@ -28,7 +29,7 @@ export interface Showing {
 
 /** `name` is one by which other cells can read the value. */
 export function showingOf(value: Expr, at: number, name?: string): Showing {
-  return { key: value.key, view: viewOf(value, name), controls: value.controls, at };
+  return { key: value.key, value, view: viewOf(value, name), controls: value.controls, at };
 }
 
 export interface StatementContext {

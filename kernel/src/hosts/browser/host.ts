@@ -1,7 +1,7 @@
 import { inflateSync, unzlibSync } from 'fflate';
 import { DISPLAY_FUNCTIONS } from '../../display/index.ts';
 import type { Archive, Result } from '../../engine/cache.ts';
-import { Workspace } from '../../project/workspace.ts';
+import type { WorkspaceOptions } from '../../project/workspace.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { FileStatus, Host, ReadableFile, Wrapping } from '../../protocol/host.ts';
 import { displayPagePath, NOTEBOOK_FOLDER, resolvePagePath } from './page-paths.ts';
@@ -104,14 +104,13 @@ export function pageHost(lookUp: Lookup): Host {
   };
 }
 
-export function pageWorkspace(host: Host, archive: Archive, seed: number | undefined): Workspace {
-  const directory = NOTEBOOK_FOLDER;
-  return new Workspace({
+export function pageOptions(host: Host, archive: Archive, seed: number | undefined): WorkspaceOptions {
+  return {
     host,
     archive,
     seed,
-    directory,
+    directory: NOTEBOOK_FOLDER,
     cacheBytes: CACHE_BYTES,
     functions: DISPLAY_FUNCTIONS,
-  });
+  };
 }

@@ -1,11 +1,12 @@
 // The thread of an exported page that holds its session.
+import { Workspace } from '../../project/workspace.ts';
 import type { NotebookDriver } from '../../protocol/driver.ts';
 import { LaharError, toProblem } from '../../protocol/errors.ts';
 import { formatProblem } from '../../protocol/format-problem.ts';
 import { type MimeBundle, storedOutputOf } from '../../protocol/mime.ts';
 import type { FromWorker, LibraryScope, ToWorker } from '../../protocol/page.ts';
 import { createDriver } from '../../session/driver.ts';
-import { type Holdings, type Lookup, type PageData, pageHost, pageWorkspace } from './host.ts';
+import { type Holdings, type Lookup, type PageData, pageHost, pageOptions } from './host.ts';
 import { unpack } from './packing.ts';
 
 const COMM = 'page';
@@ -22,7 +23,7 @@ async function start({ cells, holdings, hdf5, packet }: ToWorker & { type: 'star
   const { files, results, frozen, seed, project } = unpack<PageData>(holdings, host);
   Object.assign(held, files);
   const archived = unpack<Holdings['results']>(results, host);
-  const workspace = pageWorkspace(host, { frozen, get: (key) => archived.get(key) }, seed);
+  const workspace = new Workspace(pageOptions(host, { frozen, get: (key) => archived.get(key) }, seed));
   driver = createDriver({
     workspace,
     project,

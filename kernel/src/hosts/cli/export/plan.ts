@@ -1,13 +1,14 @@
 import type { Archive, Result } from '../../../engine/cache.ts';
 import { codeCells, type Notebook, tagsOf } from '../../../project/ipynb.ts';
-import type { Workspace } from '../../../project/workspace.ts';
 import { LaharError, type Problem } from '../../../protocol/errors.ts';
 import type { MimeBundle } from '../../../protocol/mime.ts';
-import { type Holdings, type PageSettings, pageWorkspace } from '../../browser/host.ts';
-import { type AuthorHost, obstacleIn } from './author-host.ts';
+import { type Holdings, pageOptions, type PageSettings } from '../../browser/host.ts';
+import type { AuthorHost } from './author-host.ts';
+import { obstacleIn } from './obstacles.ts';
 import { noteOrigins, type Origin } from './origins.ts';
 import { type Code, type Handle, Rehearsal, type Shown, type Stream } from './rehearsal.ts';
 import { noHoldings, type Recording, Replay } from './replay.ts';
+import { SteeredWorkspace } from './steering.ts';
 
 /** The most data that the controls may need, in megabytes before compression. */
 const MOST_LIVE_DATA = 200;
@@ -45,7 +46,7 @@ function nameOf({ placed }: Handle): string {
 export class PagePlanner {
   private readonly author: AuthorHost;
   private readonly recording: Recording;
-  private readonly workspace: Workspace;
+  private readonly workspace: SteeredWorkspace;
   /** The reasons, by control. */
   private readonly obstacles = new Map<string, string>();
   private readonly frozen: string[] = [];
@@ -64,7 +65,7 @@ export class PagePlanner {
       set: (key, result) => results.set(key, result),
       onColumns: (rows, exprs) => noteOrigins(this.origins, rows, exprs),
     };
-    this.workspace = pageWorkspace(author, archive, seed);
+    this.workspace = new SteeredWorkspace(pageOptions(author, archive, seed));
   }
 
   async plan(notebook: Notebook): Promise<Plan> {
@@ -163,7 +164,7 @@ export class PagePlanner {
     return undefined;
   }
 
-  /** Moves each control, alone and under each preset. Gives whether all went well, and freezes the one that did not. */
+  /** Moves and explores the controls, also under each preset. In a test, it freezes those that fail and gives false. */
   private async play(rehearsal: Rehearsal, isTest: boolean): Promise<boolean> {
     const handles = this.movable(rehearsal);
     const tryOut = async (
@@ -180,16 +181,23 @@ export class PagePlanner {
       await rehearsal.reset(handle);
       return true;
     };
+    const explore = async (): Promise<boolean> => {
+      const obstacle = await rehearsal.explore(this.frozen);
+      if (!isTest || !obstacle) return true;
+      for (const id of obstacle.controls) this.freeze(id, obstacle.reason);
+      return false;
+    };
     const plain = handles.filter(({ placed }) => !placed.control.preset);
     const underPreset = async (): Promise<boolean> => {
       for (const handle of plain) if (!(await tryOut(handle, handle.moves.known.slice(0, 1)))) return false;
-      return true;
+      return explore();
     };
     for (const handle of handles) {
-      const values = [...handle.moves.known, ...(isTest ? handle.moves.unseen : [])];
+      const { known, rest = [], unseen } = handle.moves;
+      const values = [...known, ...rest, ...(isTest ? unseen : [])];
       if (!(await tryOut(handle, values, plain.includes(handle) ? undefined : underPreset))) return false;
     }
-    return true;
+    return handles.length === 0 || explore();
   }
 
   /** Gives the outputs that move, or undefined if one more control had to be frozen. */

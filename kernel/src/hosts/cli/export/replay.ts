@@ -2,18 +2,19 @@ import { sizeOf } from '../../../columns/storage.ts';
 import type { Result } from '../../../engine/cache.ts';
 import { createBlockMemory } from '../../../geo/block-cache.ts';
 import { useBlockMemory } from '../../../geo/raster-coverage.ts';
-import type { Workspace } from '../../../project/workspace.ts';
 import type { Host } from '../../../protocol/host.ts';
 import {
   type Held,
   type Holdings,
   type Lookup,
   pageHost,
+  pageOptions,
   type PageSettings,
-  pageWorkspace,
 } from '../../browser/host.ts';
 import { pack, unpack, Unpackable } from '../../browser/packing.ts';
-import { type AuthorHost, tooMuchData } from './author-host.ts';
+import type { AuthorHost } from './author-host.ts';
+import { tooMuchData } from './obstacles.ts';
+import { SteeredWorkspace } from './steering.ts';
 
 export function noHoldings(): Holdings {
   return { statuses: new Map(), answers: new Map(), results: new Map(), rasters: new Map() };
@@ -26,7 +27,7 @@ export interface Recording extends PageSettings {
 
 /** The page's own host, which takes from a recording whatever it asks for, and so finds what the page must hold. */
 export class Replay {
-  readonly workspace: Workspace;
+  readonly workspace: SteeredWorkspace;
   private readonly used = noHoldings();
   private readonly unpacked = new Map<string, Result | undefined>();
   private readonly counted = new Set<object>();
@@ -44,7 +45,9 @@ export class Replay {
     // Blocks that were decoded earlier would hide that a raster is read.
     useBlockMemory(createBlockMemory(false));
     const { frozen, seed } = recording;
-    this.workspace = pageWorkspace(this.host, { frozen, get: (key) => this.result(key) }, seed);
+    this.workspace = new SteeredWorkspace(
+      pageOptions(this.host, { frozen, get: (key) => this.result(key) }, seed),
+    );
   }
 
   /** Adds what was used to the holdings. */

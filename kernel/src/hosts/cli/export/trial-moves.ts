@@ -7,9 +7,13 @@ export interface TrialMoves {
   readonly known: readonly unknown[];
   /** Moves to test that with: what works only for the values that were tried must not pass as live. */
   readonly unseen: readonly unknown[];
+  /** Every value but the known ones, if there are few. */
+  readonly rest?: readonly unknown[];
 }
 
 const COUNTED_FRAMES = 20;
+/** A whole number may be part of a name, so up to so many are all tried. */
+const MOST_WHOLE_STEPS = 32;
 const [KNOWN_PLACES, UNSEEN_PLACES] = [
   [0, 0.25, 0.5, 0.75, 1],
   [0.37, 0.91],
@@ -21,7 +25,14 @@ function numberMoves(range: NumberRange | null): TrialMoves {
   const at = (places: number[]): number[] => [
     ...new Set(places.map((place) => min + (step > 0 ? Math.round((place * span) / step) * step : 0))),
   ];
-  return { known: at(KNOWN_PLACES), unseen: at(UNSEEN_PLACES) };
+  const steps = Math.ceil(Math.abs(span / step));
+  const isFew = Number.isInteger(min) && Number.isInteger(step) && steps > 0 && steps <= MOST_WHOLE_STEPS;
+  const stops = isFew ? Array.from({ length: steps + 1 }, (_, stop) => stop / steps) : [];
+  return {
+    rest: at(stops).filter((value) => !at(KNOWN_PLACES).includes(value)),
+    known: at(KNOWN_PLACES),
+    unseen: at(UNSEEN_PLACES),
+  };
 }
 
 function tableMoves({ columns, rows }: TableContent): TrialMoves {
