@@ -142,13 +142,20 @@ describe('a datum with several shifts', () => {
   it.each([
     [23029, -10.2, 57.15],
     [23090, -1.25, 57.08],
-  ])('keeps EPSG:%i within two metres of the offshore shift that PROJ takes at sea', (code, x, y) => {
+    [4230, -9.63, 55.22],
+    [4230, 2.3, 48.9],
+    [26332, 7.64, 2.72],
+    [2137, -3.2, 1.87],
+    [4202, 114.63, -42.61],
+    [4202, 145, -37],
+    [4223, 10, 34],
+  ])('takes the shift that PROJ takes, on land or at sea, for EPSG:%i at %f, %f', (code, x, y) => {
     const expected = reference<number[]>(
       'from pyproj import Transformer\nresult = Transformer.from_crs(4326, given[0], always_xy=True).transform(*given[1:])',
       [code, x, y],
     );
     const crs = `EPSG:${code}`;
-    expect(metresApart(crs, moved(WGS84, crs, x, y), expected)).toBeLessThan(2);
+    expect(metresApart(crs, moved(WGS84, crs, x, y), expected)).toBeLessThan(0.02);
   });
 });
 
@@ -226,6 +233,7 @@ describe('identifyCrs', () => {
     ['EPSG:2193+7839', 2193],
     ['EPSG:7415', 28992],
     ['EPSG:4979', 4326],
+    ['EPSG:5488', 5489],
     ['ESRI:102100', 3857],
     ['urn:ogc:def:crs:OGC:1.3:CRS84', 4326],
     ['+proj=longlat +datum=WGS84 +no_defs', 4326],
@@ -246,6 +254,7 @@ describe('identifyCrs', () => {
 
   it.each([
     ['EPSG:999999', 'EPSG:999999 is not a known'],
+    ['+init=epsg:2263 +units=m', 'EPSG:2263 is measured in the US survey foot, which +units=m contradicts'],
     ['NZTM', "'NZTM' is not an EPSG code"],
     ['PROJCS["cut off",GEOGCS["', 'its text ends inside'],
     ['+proj=tmerc +ellps=potato', '+ellps=potato is not known'],

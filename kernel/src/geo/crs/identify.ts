@@ -45,6 +45,16 @@ function recognise(text: string): [string, Definition] | undefined {
   if (!Number.isNaN(code)) {
     const entry = entryOfCode(code);
     if (!entry) throw new LaharError('data', `${text} is not a known geographic or projected CRS`);
+    const change = /\+(units|to_meter)=\S+/.exec(text)?.[0];
+    if (
+      change &&
+      entry.projection !== '+proj=longlat' &&
+      Math.abs(parseProjString(`+proj=merc ${change}`).unit / entry.unit - 1) > 1e-9
+    )
+      throw new LaharError(
+        'data',
+        `EPSG:${code} is measured in the ${entry.unitName}, which ${change} contradicts`,
+      );
     return known(entry);
   }
   if (text.startsWith('{')) return recognise(projJsonToWkt(text));

@@ -26,8 +26,24 @@ export class DatumShift {
   private readonly sign: number;
   private readonly from: Ellipsoid;
   private readonly to: Ellipsoid;
+  /** For each choice, the areas in which it gives way. */
+  private readonly yieldsIn: readonly (readonly Area[])[];
 
-  constructor(choices: readonly AreaShift[], sign: 1 | -1, from: Ellipsoid, to: Ellipsoid) {
+  /**
+   * The rectangle round a sea takes in land too. So, as in PROJ, an offshore shift gives way to any other that covers
+   * more of `region`, which is where both CRSs are used.
+   */
+  constructor(
+    choices: readonly AreaShift[],
+    sign: 1 | -1,
+    from: Ellipsoid,
+    to: Ellipsoid,
+    region: readonly Area[],
+  ) {
+    const sizes = choices.map(({ area }) => commonSize([area, ...region]));
+    this.yieldsIn = choices.map(({ isOffshore }, at) =>
+      choices.flatMap(({ area }, other) => (isOffshore && sizes[other] > sizes[at] ? [area] : [])),
+    );
     this.choices = choices;
     this.sign = sign;
     this.from = from;
@@ -46,8 +62,10 @@ export class DatumShift {
     if (this.choices.length === 1) return true;
     const reach = Math.hypot(east - west, north - south) / 2;
     const [x, y] = [(west + east) / 2, (south + north) / 2];
-    const first = this.choices.find(({ area }) => outside(area, x, y) <= reach);
-    return first !== undefined && outside(first.area, west, south) + outside(first.area, east, north) === 0;
+    const isNear = (area: Area): boolean => outside(area, x, y) <= reach;
+    const holds = (area: Area): boolean => outside(area, west, south) + outside(area, east, north) === 0;
+    const first = this.choices.findIndex(({ area }, at) => isNear(area) && !this.yieldsIn[at].some(holds));
+    return first >= 0 && holds(this.choices[first].area) && !this.yieldsIn[first].some(isNear);
   }
 
   apply(place: Float64Array): void {
@@ -92,8 +110,10 @@ export class DatumShift {
     let best = this.choices[0];
     if (this.choices.length === 1) return best.parameters;
     let least = Infinity;
-    for (const choice of this.choices) {
+    for (let at = 0; at < this.choices.length; at++) {
+      const choice = this.choices[at];
       const distance = outside(choice.area, x, y);
+      if (distance === 0 && this.yieldsIn[at].some((area) => outside(area, x, y) === 0)) continue;
       if (distance === 0) return choice.parameters;
       if (distance < least) {
         best = choice;
@@ -113,20 +133,41 @@ export function outside(area: Area, x: number, y: number): number {
   return Math.sqrt(dx * dx + dy * dy);
 }
 
+/** A measure of the ground that lies in all the areas. */
+function commonSize(areas: readonly Area[]): number {
+  const south = Math.max(...areas.map((area) => area[1]));
+  const north = Math.min(...areas.map((area) => area[3]));
+  // An area that crosses 180 degrees is two stretches of longitude.
+  const stretches = areas
+    .map(([west, , east]) =>
+      west <= east
+        ? [[west, east]]
+        : [
+            [west, 180],
+            [-180, east],
+          ],
+    )
+    .reduce((common, own) =>
+      common.flatMap(([west, east]) => own.map(([from, to]) => [Math.max(west, from), Math.min(east, to)])),
+    );
+  const width = stretches.reduce((total, [west, east]) => total + Math.max(0, east - west), 0);
+  return width * Math.max(0, Math.sin(north * DEGREE) - Math.sin(south * DEGREE));
+}
+
 /** The shifts that lead from one datum to another, directly or through WGS 84, or else the datum that has none. */
-export function shiftRoute(from: Datum, to: Datum): DatumShift[] | Datum {
+export function shiftRoute(from: Datum, to: Datum, region: readonly Area[]): DatumShift[] | Datum {
   if (sameDatum(from, to)) return [];
   let route: DatumShift[];
   const forward = shiftsBetween(from.code ?? 0, to.code ?? 0);
   const backward = shiftsBetween(to.code ?? 0, from.code ?? 0);
-  if (forward.length > 0) route = [new DatumShift(forward, 1, from, to)];
-  else if (backward.length > 0) route = [new DatumShift(backward, -1, from, to)];
+  if (forward.length > 0) route = [new DatumShift(forward, 1, from, to, region)];
+  else if (backward.length > 0) route = [new DatumShift(backward, -1, from, to, region)];
   else {
     const stranded = [from, to].find((datum) => shiftStatus(datum) === 'missing');
     if (stranded) return stranded;
     route = [
-      new DatumShift(shiftsToWgs84(from), 1, from, WGS84_ELLIPSOID),
-      new DatumShift(shiftsToWgs84(to), -1, WGS84_ELLIPSOID, to),
+      new DatumShift(shiftsToWgs84(from), 1, from, WGS84_ELLIPSOID, region),
+      new DatumShift(shiftsToWgs84(to), -1, WGS84_ELLIPSOID, to, region),
     ];
   }
   return route.filter((shift) => !shift.movesNothing);
@@ -134,5 +175,5 @@ export function shiftRoute(from: Datum, to: Datum): DatumShift[] | Datum {
 
 function shiftsToWgs84({ code, toWgs84 = [0, 0, 0, 0, 0, 0, 0] }: Datum): AreaShift[] {
   const listed = shiftsBetween(code ?? 0, WGS84_DATUM);
-  return listed.length > 0 ? listed : [{ area: WORLD, parameters: toWgs84 }];
+  return listed.length > 0 ? listed : [{ area: WORLD, isOffshore: false, parameters: toWgs84 }];
 }

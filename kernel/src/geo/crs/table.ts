@@ -20,6 +20,7 @@ export interface TableEntry {
 
 export interface AreaShift {
   readonly area: Area;
+  readonly isOffshore: boolean;
   /** Seven, by position vector: metres, arc seconds, parts per million. Or two: arc seconds east and north. */
   readonly parameters: readonly number[];
 }
@@ -130,11 +131,11 @@ export function codesOnDatum(datum: number, name: string): [code: number, named:
   return ranked.sort((a, b) => a[0] - b[0]).map(([rank, code]) => [code, rank < 2]);
 }
 
-/** The shifts from one datum to another, most preferred first. */
+/** The shifts from one datum to another, the most accurate first. */
 export function shiftsBetween(from: number, to: number): AreaShift[] {
   const line = linesOf(table.shifts, from).find((fields) => Number(fields[1]) === to) ?? [];
   return line.slice(2).map((text) => {
-    const values = numbers(text);
-    return { area: areaOf(values), parameters: values.slice(4) };
+    const [offshore, ...values] = numbers(text);
+    return { area: areaOf(values), isOffshore: offshore === 1, parameters: values.slice(4) };
   });
 }

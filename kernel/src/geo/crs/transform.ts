@@ -107,7 +107,8 @@ function create(from: string, to: string): Transformer {
     new LaharError('data', `Cannot reproject from ${crsLabel(from)} to ${crsLabel(to)}: ${cause}.`, {
       hint: "If the layer's CRS is wrong or incomplete, give the right one with crs-name. Otherwise reproject the file first.",
     });
-  const route = shiftRoute(source.datum, target.datum);
+  const region = [crsInfo(from).area, crsInfo(to).area].filter((area) => area !== undefined);
+  const route = shiftRoute(source.datum, target.datum, region);
   if (!Array.isArray(route)) throw refuse(`no shift is known for the datum '${route.name}'`);
   const stuck = sameCrs(from, to)
     ? undefined
