@@ -58,6 +58,9 @@ export type Coverage = RasterCoverage | FeatureCoverage | MappedCoverage | Combi
 export type Sample = [geometry: Geometry, sampled: Value];
 export type Neighbour = [geometry: Geometry, sampled: Value, metres: number];
 
+/** Whether a value counts as data. */
+export type Accepts = (value: Value) => boolean;
+
 /** One thread's way into a coverage. Places and geometries are in its CRS, and null is no data. */
 export interface Sampler {
   readonly label: string;
@@ -70,10 +73,10 @@ export interface Sampler {
   readonly cells?: Affine;
   at(place: Float64Array): Value;
   /** Of all that comes within `metres` of the geometry, the value nearest `centre`. */
-  closest(geometry: Geometry, centre: Float64Array, metres: number): Value;
+  closest(geometry: Geometry, centre: Float64Array, metres: number, accepts?: Accepts): Value;
   /** Each value that the geometry meets, with the part of the geometry that meets it. */
   pieces(geometry: Geometry): Sample[];
   /** The same values, without the work of making the parts. */
   values(geometry: Geometry): Value[];
-  nearest(place: Float64Array, count: number): Neighbour[];
+  nearest(place: Float64Array, count: number, accepts?: Accepts): Neighbour[];
 }

@@ -101,8 +101,8 @@ export class FeatureIndex {
   }
 
   /** Some features whose bounds are nearest a place, in its own units. */
-  near(place: Float64Array, count: number): number[] {
-    return this.tree?.neighbors(place[0], place[1], count) ?? [];
+  near(place: Float64Array, count: number, isWanted?: (feature: number) => boolean): number[] {
+    return this.tree?.neighbors(place[0], place[1], count, Infinity, isWanted) ?? [];
   }
 
   /** The first feature that covers a place, or -1. */

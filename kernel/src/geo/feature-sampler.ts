@@ -4,7 +4,7 @@ import type { Runtime } from '../types/operation.ts';
 import { geometryPath } from '../types/types.ts';
 import type { Geometry, Value } from '../types/values.ts';
 import { centroidOf } from './centroid.ts';
-import type { FeatureCoverage, Neighbour, Sample, Sampler } from './coverage.ts';
+import type { Accepts, FeatureCoverage, Neighbour, Sample, Sampler } from './coverage.ts';
 import { distanceTo, isWithin, type Scale, widened } from './distance.ts';
 import { locateOnce, OUTSIDE } from './edges.ts';
 import { FeatureIndex, indexFeatures } from './feature-index.ts';
@@ -59,10 +59,14 @@ export class FeatureSampler implements Sampler {
         : null;
   }
 
-  closest(geometry: Geometry, centre: Float64Array, metres: number): Value {
+  closest(geometry: Geometry, centre: Float64Array, metres: number, accepts?: Accepts): Value {
     const { index } = this;
     const under = index.covering(centre);
-    if (under >= 0 && locateOnce(geometry.shapes, geometry.index, centre) !== OUTSIDE)
+    if (
+      under >= 0 &&
+      this.counts(under, accepts) &&
+      locateOnce(geometry.shapes, geometry.index, centre) !== OUTSIDE
+    )
       return this.valueOf(under);
     const scale = this.scaleAt(centre);
     const box = boundsOf(geometry.shapes, geometry.index);
@@ -75,10 +79,15 @@ export class FeatureSampler implements Sampler {
       if (metres === 0 && !isWithin(geometry, other)) continue;
       const distance = distanceTo(other, centre, scale);
       if (distance >= least || (metres > 0 && !isWithin(geometry, other, metres, scale))) continue;
+      if (!this.counts(feature, accepts)) continue;
       best = feature;
       least = distance;
     }
-    return best >= 0 ? this.valueOf(best) : this.reachesOut ? this.at(centre) : null;
+    if (best >= 0) return this.valueOf(best);
+    if (!this.reachesOut) return null;
+    return under >= 0 && this.counts(under, accepts)
+      ? this.valueOf(under)
+      : (this.nearest(centre, 1, accepts)[0]?.[1] ?? null);
   }
 
   pieces(geometry: Geometry): Sample[] {
@@ -98,21 +107,27 @@ export class FeatureSampler implements Sampler {
     return this.pieces(geometry).map(([, value]) => value);
   }
 
-  nearest(place: Float64Array, count: number): Neighbour[] {
+  nearest(place: Float64Array, count: number, accepts?: Accepts): Neighbour[] {
     const { index } = this;
     const scale = this.scaleAt(place);
     const distance = (feature: number): number => distanceTo(index.geometryOf(feature), place, scale);
     // The tree knows only bounds, in units that may be degrees, but any `count` features set a limit to the search.
-    const farthest = index.near(place, count).reduce((most, feature) => Math.max(most, distance(feature)), 0);
+    const farthest = index
+      .near(place, count, accepts && ((feature) => this.counts(feature, accepts)))
+      .reduce((most, feature) => Math.max(most, distance(feature)), 0);
     const limit = Math.min(farthest, this.coverage.nearestWithin ?? Infinity);
     const box = Float64Array.of(place[0], place[1], place[0], place[1]);
     return index
       .search(widened(box, limit * 1.001, scale, box))
       .map((feature) => [feature, distance(feature)])
-      .filter(([, metres]) => metres <= limit)
+      .filter(([feature, metres]) => metres <= limit && this.counts(feature, accepts))
       .sort((a, b) => a[1] - b[1])
       .slice(0, count)
       .map(([feature, metres]) => [index.geometryOf(feature), this.valueOf(feature), metres]);
+  }
+
+  private counts(feature: number, accepts: Accepts | undefined): boolean {
+    return accepts === undefined || accepts(this.valueOf(feature));
   }
 
   private scaleAt(place: Float64Array): Scale {

@@ -1,6 +1,6 @@
 import type { Runtime } from '../types/operation.ts';
 import type { Geometry, Value } from '../types/values.ts';
-import type { Neighbour, RasterCoverage, Sample, Sampler } from './coverage.ts';
+import type { Accepts, Neighbour, RasterCoverage, Sample, Sampler } from './coverage.ts';
 import { distanceTo, isWithin, type Scale, widened } from './distance.ts';
 import { locateOnce, OUTSIDE } from './edges.ts';
 import { cutByGrid, piecesByGrid } from './grid-cut.ts';
@@ -49,9 +49,14 @@ export class RasterSampler implements Sampler {
     return Number.isNaN(value) ? null : value;
   }
 
-  closest(geometry: Geometry, centre: Float64Array, metres: number): Value {
+  closest(geometry: Geometry, centre: Float64Array, metres: number, accepts?: Accepts): Value {
     const own = this.at(centre);
-    if (own !== null && locateOnce(geometry.shapes, geometry.index, centre) !== OUTSIDE) return own;
+    if (
+      own !== null &&
+      accepts?.(own) !== false &&
+      locateOnce(geometry.shapes, geometry.index, centre) !== OUTSIDE
+    )
+      return own;
     const scale = metricFor(this.crs).scaleAt(centre, new Float64Array(2));
     let best: number | null = null;
     let least = Infinity;
@@ -62,6 +67,7 @@ export class RasterSampler implements Sampler {
       const distance = this.distanceToCell(column, row, centre, scale);
       if (distance >= least || (metres > 0 && !isWithin(geometry, this.cell(column, row), metres, scale)))
         return;
+      if (accepts?.(value) === false) return;
       best = value;
       least = distance;
     };
@@ -88,7 +94,7 @@ export class RasterSampler implements Sampler {
   }
 
   /** Each cell stands for its centre. */
-  nearest(place: Float64Array, count: number): Neighbour[] {
+  nearest(place: Float64Array, count: number, accepts?: Accepts): Neighbour[] {
     const scale = metricFor(this.crs).scaleAt(place, new Float64Array(2));
     const found: Neighbour[] = [];
     const reach = (): number => (found.length < count ? Infinity : found[count - 1][2]);
@@ -97,7 +103,7 @@ export class RasterSampler implements Sampler {
       const value = this.source.get(column, row);
       const [x, y] = [this.grid.x(column + 0.5, row + 0.5), this.grid.y(column + 0.5, row + 0.5)];
       const distance = Math.hypot((x - place[0]) * scale[0], (y - place[1]) * scale[1]);
-      if (Number.isNaN(value) || distance >= reach()) return;
+      if (Number.isNaN(value) || distance >= reach() || accepts?.(value) === false) return;
       const rank = found.findLastIndex((neighbour) => neighbour[2] <= distance) + 1;
       found.splice(rank, 0, [pointGeometry(x, y, this.crs), value, distance]);
       found.length = Math.min(found.length, count);

@@ -1,7 +1,15 @@
 import type { Runtime } from '../types/operation.ts';
 import type { Geometry, Value } from '../types/values.ts';
 import { centroidOf } from './centroid.ts';
-import type { CombinedCoverage, Coverage, MappedCoverage, Neighbour, Sample, Sampler } from './coverage.ts';
+import type {
+  Accepts,
+  CombinedCoverage,
+  Coverage,
+  MappedCoverage,
+  Neighbour,
+  Sample,
+  Sampler,
+} from './coverage.ts';
 import { FeatureSampler } from './feature-sampler.ts';
 import { piecesByGrid } from './grid-cut.ts';
 import { RasterSampler } from './raster-sampler.ts';
@@ -45,6 +53,12 @@ function create(coverage: Coverage, runtime: Runtime, readers: ReaderSource): Sa
 function mapped({ map }: MappedCoverage, source: Sampler, runtime: Runtime): Sampler {
   const run = runtime.invoker(map) as (state: Value, value: Value) => Value;
   const apply = (value: Value): Value => (value === null ? null : run(map.state, value));
+  const hasData =
+    (accepts?: Accepts): Accepts =>
+    (value) => {
+      const result = apply(value);
+      return result !== null && accepts?.(result) !== false;
+    };
   const { label, crs, bounds, reachesOut, cells } = source;
   return {
     label,
@@ -53,7 +67,8 @@ function mapped({ map }: MappedCoverage, source: Sampler, runtime: Runtime): Sam
     reachesOut,
     cells,
     at: (place) => apply(source.at(place)),
-    closest: (geometry, centre, metres) => apply(source.closest(geometry, centre, metres)),
+    closest: (geometry, centre, metres, accepts) =>
+      apply(source.closest(geometry, centre, metres, hasData(accepts))),
     pieces: (geometry) =>
       source
         .pieces(geometry)
@@ -64,9 +79,9 @@ function mapped({ map }: MappedCoverage, source: Sampler, runtime: Runtime): Sam
         .values(geometry)
         .map(apply)
         .filter((value) => value !== null),
-    nearest: (place, count) =>
+    nearest: (place, count, accepts) =>
       source
-        .nearest(place, count)
+        .nearest(place, count, hasData(accepts))
         .map(([geometry, value, metres]): Neighbour => [geometry, apply(value), metres])
         .filter(([, value]) => value !== null),
   };

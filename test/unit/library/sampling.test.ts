@@ -275,3 +275,21 @@ describe.skipIf(!existsSync(KAMPEN))('Kampen', () => {
     );
   });
 });
+
+describe('what a mapping makes null is no data', () => {
+  const high = 'map_coverage(plain, v -> if(v > 2, v))';
+  const east = "map_coverage(zones, zone -> if(zone.name = 'east', zone.name))";
+  it.each([
+    // The top row is 1, 2, 3, and the centroid is over the 2.
+    [`sample_closest(w('LINESTRING (1 25, 25 25)'), ${high})`, 3],
+    [`sample_closest(w('POINT (18 25)'), ${high}, 5)`, 3],
+    [`sample_closest(w('POINT (18 25)'), ${high}, 1)`, null],
+    [
+      `sample_closest(w('LINESTRING (1 25, 25 25)'), map_coverage(map_coverage(plain, v -> v * 10), v -> if(v > 20, v)))`,
+      30,
+    ],
+    [`map(sample_n_closest(w('POINT (16 25)'), ${high}, 2), near -> near.sampled)`, [3, 5]],
+    [`sample_closest(w('LINESTRING (1 5, 12 5)'), ${east})`, 'east'],
+    [`map(sample_n_closest(w('POINT (5 5)'), ${east}, 1), near -> near.distance)`, [5]],
+  ])('%s', async (text, value) => expect(await evaluate(text, setting())).toEqual(value));
+});
