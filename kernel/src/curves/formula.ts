@@ -48,11 +48,11 @@ class Writer {
   private infix([left, right]: readonly Expr[], symbol: string, precedence: number): Written {
     if (symbol === '^')
       return [`${this.text(left, Precedence.atom)}^${this.text(right, precedence)}`, precedence];
-    const isLoose = symbol === '*' || symbol === '+';
-    return [
-      `${this.text(left, precedence)} ${symbol} ${this.text(right, precedence + (isLoose ? 0 : 1))}`,
-      precedence,
-    ];
+    // On the right, only a remainder changes its meaning when it loses its brackets.
+    const [text, binding] = this.write(right);
+    const isLoose = symbol === '+' || (symbol === '*' && !text.includes('%'));
+    const isBare = binding > precedence || (binding === precedence && isLoose);
+    return [`${this.text(left, precedence)} ${symbol} ${isBare ? text : `(${text})`}`, precedence];
   }
 
   private write(expr: Expr): Written {

@@ -52,6 +52,11 @@ const powerRule = chainRule(([base, exponent], self) => [
       : times(self, applied('ln', base)),
 ]);
 
+const logRule = chainRule(([x, base], self) => [
+  over(1, times(x, applied('ln', base))),
+  over(times(-1, self), times(base, applied('ln', base))),
+]);
+
 const absRule = chainRule(([x]) => [
   either(comparison('>', x, ZERO), floating(1), either(comparison('<', x, ZERO), floating(-1), ZERO)),
 ]);
@@ -167,6 +172,7 @@ export const RULES: ReadonlyMap<string, Rule> = new Map<string, Rule>([
   ...distributionRules('lognorm'),
   ...CURVE_RULES,
   ['power', powerRule],
+  ['log', logRule],
   [
     UNLESS_ZERO.id,
     ({ args: [a, b] }, by) => plus(times(by.derivative(a), b), unlessZero(a, by.derivative(b))),

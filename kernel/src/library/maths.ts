@@ -42,6 +42,17 @@ const ELEMENTARY = Object.fromEntries(
 
 const ABS = mathOperation('abs');
 const ATAN2 = mathOperation('atan2');
+/** Exact where x is a whole power of the base, which a quotient of two logarithms often is not. */
+function logarithm(x: number, base: number): number {
+  if (base === 10) return Math.log10(x);
+  if (base === 2) return Math.log2(x);
+  const quotient = Math.log(x) / Math.log(base);
+  const whole = Math.round(quotient);
+  return Math.abs(quotient - whole) < 1e-12 && base ** whole === x ? whole + 0 : quotient;
+}
+
+const LOG = defineOperation({ id: 'log', run: logarithm });
+
 const INTEGER_ABS = defineOperation({
   id: 'integer.abs',
   run: (x: Integer) => (x < 0 ? subtractIntegers(0, x) : x),
@@ -158,8 +169,6 @@ function maths(
 }
 
 const X = 'x|number|value: number';
-const ln = (call: Call, parameter: string): Expr =>
-  call.operation(ELEMENTARY.ln, FLOATING, [call.arg(parameter, FLOATING)]);
 
 const LIMITS: readonly (readonly [string, string, Expr])[] = [
   ['maxint', 'The largest integer.', integer(MAX_INTEGER)],
@@ -212,7 +221,9 @@ export const MATHS_FUNCTIONS: readonly FunctionDeclaration[] = [
     'The logarithm: natural, unless a base is given.',
     'log(8, 2)',
     (call) =>
-      call.has('base') ? arithmetic('/', ln(call, 'x'), ln(call, 'base'), call.span) : ln(call, 'x'),
+      call.has('base')
+        ? call.operation(LOG, FLOATING, [call.arg('x', FLOATING), call.arg('base', FLOATING)])
+        : call.operation(ELEMENTARY.ln, FLOATING, [call.arg('x', FLOATING)]),
   ),
   maths(
     'round',

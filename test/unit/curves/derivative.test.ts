@@ -147,3 +147,7 @@ test.each([
 ])('refuses %s', async (source, message, at) => {
   expect(await problemOf(evaluate(source))).toMatchObject({ message: expect.stringContaining(message), at });
 });
+
+test('a formula keeps the brackets round a remainder', () => {
+  expect(formulaOf('derivative(x -> (x % 3)^2)')).toBe('x -> 2 * (x % 3)');
+});

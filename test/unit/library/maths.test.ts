@@ -17,10 +17,14 @@ test.each([
   ],
   ['sum([{a: 1, b: 0.5}, {a: 2, b: 1.0}])', { a: 3, b: 1.5 }],
   ["max('apple', 'pear')", 'pear'],
+  [
+    '[log(1000, 10), log(0.001, 10), log(2 ^ 29, 2), log(125, 5), log(243, 3), log(0.125, 0.5)]',
+    [3, -3, 29, 3, 5, 3],
+  ],
 ])('%s', async (text, value) => expect(await evaluate(text)).toEqual(value));
 
 test.each([
-  ['log(8, 2)', 3],
+  ['log(8, 4)', 1.5],
   ['sin(pi / 6)', 0.5],
   ['atan2(1, 1)', Math.PI / 4],
   ['cosh(1) ^ 2 - sinh(1) ^ 2', 1],
