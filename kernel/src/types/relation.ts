@@ -18,7 +18,6 @@ export interface TableDescription<Layout = unknown> {
   readonly detected?: readonly number[];
   /** A function of the file alone, never of the number of threads. */
   readonly partitions: number;
-  readonly rows?: number;
   /** The format's own notes: offsets, encodings, the CRS. */
   readonly layout: Layout;
 }

@@ -4,6 +4,7 @@ import { decoderFor } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, mislabelled } from './bad-file.ts';
 import { viewOf } from './bytes.ts';
+import { crc32 } from './crc32.ts';
 import { withFile } from './files.ts';
 import { MAX_UNPACKED_BYTES } from './unpacked.ts';
 
@@ -23,17 +24,6 @@ const ZIP64_LOCATOR = 0x07064b50;
 const IN_ZIP64 = 0xffffffff;
 const STORED = 0;
 const DEFLATED = 8;
-
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  for (let bit = 0; bit < 8; bit++) byte = byte & 1 ? 0xedb88320 ^ (byte >>> 1) : byte >>> 1;
-  return byte;
-});
-
-function crc32(bytes: Uint8Array): number {
-  let crc = -1;
-  for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 255] ^ (crc >>> 8);
-  return ~crc >>> 0;
-}
 
 /** Reads members one at a time, without loading the archive. */
 export class ZipArchive {

@@ -1,7 +1,7 @@
 import { looksLikeWkt, wktSrid } from '../../geo/wkt.ts';
 import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import type { RecordScanner } from './cell-scanner.ts';
-import { type DecimalMark, parseNumber } from './numbers.ts';
+import { type DecimalMark, isNullMarker, parseNumber } from './numbers.ts';
 
 export interface Example {
   readonly text: string;
@@ -67,7 +67,7 @@ export class ColumnSurvey {
 
   private addText(example: Example): void {
     const { text } = example;
-    if (text === '' || this.nullValues.includes(text)) {
+    if (text === '' || isNullMarker(text, this.nullValues)) {
       this.empties++;
       return;
     }

@@ -52,6 +52,10 @@ function isNumber(cell: string): boolean {
   return parseNumber(cell, '.') !== undefined || parseNumber(cell, ',') !== undefined;
 }
 
+function isYear(cell: string): boolean {
+  return /^(1[89]|2[01])\d\d$/.test(cell);
+}
+
 /** The header is the first row, unless the rows above some fuller row of names are plainly a title or notes. */
 function headerIndex(rows: readonly Row[]): number {
   const length = usualLength(rows);
@@ -68,8 +72,7 @@ function headerIndex(rows: readonly Row[]): number {
   // Otherwise it may as well be a short header above rows of text that hold the delimiter.
   if (!followsGap && !standsOut && above.some((row) => row.cells.length < cells.length)) return 0;
   const hasOnlyNames = numbers.length === 0;
-  const hasNamesAndYears =
-    numbers.length < filled && numbers.every((cell) => /^(1[89]|2[01])\d\d$/.test(cell));
+  const hasNamesAndYears = numbers.length < filled && numbers.every(isYear);
   if (above.every((row) => row.filled === 1)) {
     return hasNamesAndYears || (followsGap && numbers.length < filled) ? index : 0;
   }
@@ -130,6 +133,13 @@ export function readHeader(
       lines.path,
       `line ${header.line} is taken as the header, and the text above it ` +
         `('${excerpt(rows[0].cells.filter(Boolean).join(' '))}') is skipped. The option 'skip-lines' sets this.`,
+    );
+  }
+  if (stated === undefined && header.cells.every(isNumber) && !header.cells.every(isYear)) {
+    warnAbout(
+      lines.context,
+      lines.path,
+      `line ${header.line} is taken as the header, but holds only numbers. If it is data, add a line of names above it.`,
     );
   }
   const dataStart = lines.skip(start, header.nextLine - 1);

@@ -37,3 +37,17 @@ export function parseNumber(text: string, decimal: DecimalMark): SpelledNumber |
   const value = Number(`${whole}.${parts.fraction?.slice(1) ?? ''}${parts.power ?? ''}`);
   return Number.isFinite(value) ? { value, isWhole: false } : undefined;
 }
+
+/** Zeros after a decimal mark, except those that could as well be thousands, as in `99,000`. */
+const ZERO_FRACTION = /^(-\d+|\d{4,}|\d+(?![.,]000$))[.,]0+$/;
+
+/** Whether a cell stands for null. A marker such as -9999 is often written -9999.0 among fractions. */
+export function isNullMarker(text: string, markers: readonly string[]): boolean {
+  if (markers.length === 0) return false;
+  const whole = withoutZeroFraction(text);
+  return markers.some((marker) => withoutZeroFraction(marker) === whole);
+}
+
+function withoutZeroFraction(text: string): string {
+  return text.endsWith('0') ? text.replace(ZERO_FRACTION, '$1') : text;
+}

@@ -25,6 +25,7 @@ export interface CsvColumn {
   /** For well-known text. */
   readonly crs?: string | null;
   readonly isNorthFirst?: boolean;
+  readonly srid?: number;
 }
 
 export interface PointColumns {
@@ -123,7 +124,7 @@ export function openCsv(
   const { lines, start } = openLines(file, request, isCertain ? Infinity : SAMPLE_BYTES, context);
   const header = readHeader(lines, start, options, /^\.(tsv|tab)$/.test(extensionOf(path)) ? '\t' : ',');
   const surveys = header.cells.map(() => new ColumnSurvey(decimal, nullValues));
-  const { width, bounds, firstLines, rows } = surveyRows(lines, header, surveys, isCertain);
+  const { width, bounds, firstLines } = surveyRows(lines, header, surveys, isCertain);
   surveys.length = width;
   const names = columnNames(header.cells.slice(0, width), removesGuard, warn);
   const detected: Detected[] = detects
@@ -136,7 +137,7 @@ export function openCsv(
   const columns = detected.map(({ type, decimal }, index): CsvColumn => {
     const { srid, marks, firstAmbiguous } = surveys[index];
     if (type.kind !== 'geometry') return { decimal, isUnmarked: marks.length > 1 && !firstAmbiguous };
-    if (srid !== undefined) return { decimal, crs: layerCrs(request, context, () => `EPSG:${srid}`) };
+    if (srid !== undefined) return { decimal, srid, crs: layerCrs(request, context, () => `EPSG:${srid}`) };
     const isNorthFirst = statedCrs !== null && !isLongitudeFirst && crsInfo(statedCrs).northFirst;
     return { decimal, crs: statedCrs, isNorthFirst };
   });
@@ -158,7 +159,6 @@ export function openCsv(
     type: structOf(members),
     detected: detected.flatMap(({ type }, index) => (type.kind === 'text' ? [] : index)),
     partitions: bounds.length - 1,
-    rows: skipsInvalid ? undefined : rows,
     layout: {
       encoding: lines.encoding,
       delimiter: header.delimiter,

@@ -1,6 +1,7 @@
 import { type Column, type Page, type TextColumn, valueAt } from '../../columns/column.ts';
 import { crsInfo } from '../../geo/crs/crs.ts';
-import { looksLikeWkt, readWkt } from '../../geo/wkt.ts';
+import { invalidGeometry } from '../../geo/wkb.ts';
+import { looksLikeWkt, readWkt, wktSrid } from '../../geo/wkt.ts';
 import { counted } from '../../protocol/counts.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor } from '../../protocol/text.ts';
@@ -10,6 +11,7 @@ import { CHANGED, excerpt } from '../common/bad-file.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { countLines } from './cell-scanner.ts';
+import { isNullMarker } from './numbers.ts';
 import { removeGuard } from './quoting.ts';
 import { Lines } from './lines.ts';
 import { type CsvLayout, type PointColumns, WHOLE_FILE } from './open.ts';
@@ -84,23 +86,28 @@ export class CsvPartition {
     const { removesGuard, nullValues } = this.table.layout;
     const dictionary = removesGuard ? column.dictionary.map(removeGuard) : column.dictionary;
     if (nullValues.length === 0) return { ...column, dictionary };
-    const valid = Uint8Array.from(column.codes, (code) => +!nullValues.includes(dictionary[code].trim()));
+    const isNull = dictionary.map((text) => isNullMarker(text.trim(), nullValues));
+    const valid = Uint8Array.from(column.codes, (code) => +!isNull[code]);
     return { ...column, dictionary, valid };
   }
 
   private shapes(column: TextColumn, member: number): Column {
     const { type, layout } = this.table;
-    const { crs = null, isNorthFirst } = layout.columns[member];
+    const { crs = null, isNorthFirst, srid } = layout.columns[member];
     const cells = new GeometryCells(crs, column.length);
     for (let row = 0; row < column.length; row++) {
       const text = column.dictionary[column.codes[row]].trim();
-      if (text === '' || layout.nullValues.includes(text)) {
+      if (text === '' || isNullMarker(text, layout.nullValues)) {
         if (!type.members[member].type.nullable) this.surprise();
         cells.setNull(row);
         continue;
       }
       if (!looksLikeWkt(text)) this.surprise();
       try {
+        const own = wktSrid(text);
+        // Plain text among extended text is taken to be in the same CRS.
+        if (own !== undefined && own !== srid)
+          throw invalidGeometry(`its SRID is ${own}, but the first in its column has ${srid ?? 'none'}`);
         readWkt(text, cells.shapes, isNorthFirst);
       } catch (error) {
         this.invalid.rejectGeometry(row, () => `line ${this.lineOf(this.parser.rowStarts[row])}`, error);

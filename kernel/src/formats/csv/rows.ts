@@ -5,7 +5,7 @@ import { type Cells, NumberCells } from '../tabular/cells.ts';
 import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import { TextCells } from '../tabular/text-cells.ts';
 import { CellScanner, CR, LF, plainRunEnd, QUOTE, SPACE } from './cell-scanner.ts';
-import { parseNumber } from './numbers.ts';
+import { isNullMarker, parseNumber } from './numbers.ts';
 import type { CsvLayout } from './open.ts';
 
 /** How the loop treats a column. */
@@ -146,7 +146,7 @@ export class RowParser {
       if (reached === end) return true;
     }
     const text = start === end ? '' : this.cellText().trim();
-    if (text === '' || nullValues.includes(text)) {
+    if (text === '' || isNullMarker(text, nullValues)) {
       cells.setNull(row);
       return this.acceptsNull[column];
     }

@@ -19,8 +19,6 @@ export interface Survey {
   readonly bounds: readonly number[];
   /** The line at each bound, as far as the survey went. */
   readonly firstLines: readonly number[];
-  /** Known if the survey reached the end, and found every row well formed. */
-  readonly rows?: number;
 }
 
 function unclosedQuote(lines: Lines, line: number): LaharError {
@@ -46,9 +44,7 @@ export function surveyRows(
   const firstLines = [header.dataLine];
   let at = header.dataStart;
   let width = Math.max(1, named);
-  let shortest = Infinity;
   let rows = 0;
-  let badRows = 0;
   let step = MIN_PARTITION_BYTES;
   const wantsMore = (): boolean =>
     wholeFile ||
@@ -62,13 +58,9 @@ export function surveyRows(
     const records = new RecordScanner(cells, line);
     while (records.next()) {
       const filled = records.filledCount();
-      if (records.count < named || filled > columns.length || cells.hasStrayQuote) {
-        badRows++;
-        continue;
-      }
       rows++;
+      if (records.count < named || filled > columns.length || cells.hasStrayQuote) continue;
       width = Math.max(width, filled);
-      shortest = Math.min(shortest, records.count);
       for (let cell = 0; cell < columns.length; cell++) columns[cell].add(records, cell);
     }
     if (cells.isUnclosed && (to === size || step >= MAX_RECORD_BYTES))
@@ -80,13 +72,12 @@ export function surveyRows(
     at = cells.isUnclosed ? lines.skip(at, records.nextLine - line) : to;
     bounds.push(at);
     firstLines.push(records.nextLine);
-    const rowBytes = (at - header.dataStart) / Math.max(1, rows + badRows);
+    const rowBytes = (at - header.dataStart) / Math.max(1, rows);
     const wanted = Math.ceil(partitionSize(size / rowBytes) * rowBytes);
     step = Math.min(MAX_PARTITION_BYTES, Math.max(MIN_PARTITION_BYTES, wanted));
     if (!wholeFile && at < SAMPLE_BYTES) step = Math.min(step, SAMPLE_BYTES);
   }
-  const isCounted = at >= size && badRows === 0 && shortest >= width;
   while (at < size) bounds.push((at = Math.min(size, at + step)));
   if (bounds.length === 1) bounds.push(size);
-  return { width, bounds, firstLines, rows: isCounted ? rows : undefined };
+  return { width, bounds, firstLines };
 }

@@ -154,6 +154,12 @@ function describe(
         `it is JSON, but holds no GeoJSON features: ${excerpt(text.trim().slice(0, 200))}`,
       );
     }
+    if (isObject(memberOf(features[0], 'attributes')) && memberOf(features[0], 'type') === null) {
+      throw source.problem(
+        "it is Esri's JSON, not GeoJSON",
+        'Export it as GeoJSON. From an ArcGIS service, ask for f=geojson.',
+      );
+    }
     if (style === 'single') shell = features[0];
     firstRows.push(survey.rows);
     survey.add(features, text);
@@ -177,7 +183,6 @@ function describe(
       names.map((name, index) => ({ name, type: index === 0 ? geometry : types.get(keys[index - 1])! })),
     ),
     partitions: batches.length,
-    rows: skipsInvalid ? undefined : survey.rows,
     layout: { conversion, style, batches, firstRows, keys, crs, skipsInvalid },
   };
 }

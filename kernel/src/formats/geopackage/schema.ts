@@ -1,3 +1,4 @@
+import { entryOfCode } from '../../geo/crs/table.ts';
 import type { Database, SqlValue } from '../../protocol/host.ts';
 import { BOOLEAN, FLOATING, GEOMETRY, INTEGER, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
@@ -37,8 +38,13 @@ function crsDefinition(database: Database, id: SqlValue): string | undefined {
   const row = database.prepare(query).all(id).at(0);
   // 0 and -1 are the undefined systems, whatever their rows say.
   if (!row || id === 0 || id === -1) return undefined;
-  if (String(row[0]).toUpperCase() === 'EPSG') return `EPSG:${String(row[1])}`;
-  return row.find((value): value is string => typeof value === 'string' && /^\s*[A-Z_]+\s*\[/.test(value));
+  const text = row.find(
+    (value): value is string => typeof value === 'string' && /^\s*[A-Z_]+\s*\[/.test(value),
+  );
+  // The text also serves for a code that is newer than the table of CRSs.
+  const isCoded =
+    String(row[0]).toUpperCase() === 'EPSG' && (text === undefined || entryOfCode(Number(row[1])));
+  return isCoded ? `EPSG:${String(row[1])}` : text;
 }
 
 export function describeLayer(database: Database, request: OpenRequest, context: FormatContext): Layer {

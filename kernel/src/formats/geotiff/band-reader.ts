@@ -1,5 +1,6 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
+import { unpackZstd } from '../common/zstd.ts';
 import type { FormatContext } from '../format.ts';
 import { Damage, libraryCall } from '../grids/damage.ts';
 import type { Compression, StoredBand } from './image.ts';
@@ -13,7 +14,6 @@ const WHOLE_BYTES = 2 ** 24;
 const PART_BYTES = 2 ** 18;
 const MAX_LONG_SEGMENTS = 16;
 
-const zstd = lazy(() => import('fzstd'));
 const lerc = lazy(async () => (await import('lerc')).default);
 const jpeg = lazy(async () => (await import('jpeg-js')).default);
 
@@ -114,7 +114,7 @@ export class BandReader {
         return output.subarray(0, decodePackBits(input, output).written);
       }
       case 'zstd':
-        return libraryCall('Zstandard', () => zstd().decompress(input));
+        return libraryCall('Zstandard', () => unpackZstd(input, maxBytes));
       default:
         return input;
     }

@@ -171,14 +171,13 @@ function open(
   const members = membersOf(plain);
   if (layout.pivot) members.push({ name: layout.pivot.name, type: listOf(structOf(membersOf(folded))) });
   const { counts, parts } = tiling(layout);
-  const rows = sizeOfShape(rowShape(layout, layout.shape));
+
   return {
     format,
     path,
     files: [path],
     type: structOf(members),
     partitions: sizeOfShape(counts) * parts,
-    rows,
     layout,
   };
 }

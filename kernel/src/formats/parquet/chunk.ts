@@ -92,7 +92,8 @@ export function readChunk(
       0,
     ).data!;
     if (isDictionary) {
-      dictionary = convert(data, decoder);
+      // A typed array would give 0 for a code that it lacks.
+      dictionary = Array.from<unknown>(convert(data, decoder));
     } else if (isFlat) {
       for (let row = Math.max(0, from - passed); row < Math.min(data.length, to - passed); row++)
         rows.push(data[row]);
@@ -103,5 +104,6 @@ export function readChunk(
   }
   const wanted = isFlat ? rows : rows.slice(from, to);
   if (wanted.length !== to - from) throw new Error('it has too few values');
+  if (isFlat && wanted.includes(undefined)) throw new Error('a value is not in its dictionary');
   return wanted;
 }

@@ -6,8 +6,9 @@ import { LaharError } from '../../protocol/errors.ts';
 import type { Host } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
 import { viewOf } from '../common/bytes.ts';
+import { crc32 } from '../common/crc32.ts';
+import { unpackZstd } from '../common/zstd.ts';
 
-const zstd = lazy(() => import('fzstd'));
 const lz4 = lazy(() => import('hyparquet-compressors'));
 
 /** Some writers pad a packed run well beyond the last value. */
@@ -27,7 +28,7 @@ function codecs(host: Host): Compressors {
   return {
     GZIP: inflate('gzip'),
     BROTLI: inflate('brotli'),
-    ZSTD: (input, size) => zstd().decompress(input, new Uint8Array(size)),
+    ZSTD: unpackZstd,
     LZ4: (input, size) => lz4().decompressLz4(input, size),
     LZ4_RAW: (input, size) => lz4().decompressLz4Raw(input, size),
   };
@@ -40,6 +41,8 @@ export function unpackPage(
   codec: CompressionCodec,
   host: Host,
 ): Uint8Array {
+  if (header.crc !== undefined && header.crc >>> 0 !== crc32(stored))
+    throw new Error('a page fails its checksum');
   const second = header.data_page_header_v2;
   if (codec === 'UNCOMPRESSED' || second?.is_compressed === false) return stored;
   const levels = second ? second.repetition_levels_byte_length + second.definition_levels_byte_length : 0;

@@ -22,7 +22,7 @@ import { uniqueNames } from '../tabular/names.ts';
 import { flagOption, layerCrs } from '../common/options.ts';
 import { type Chunk, chunkOf, readChunk } from './chunk.ts';
 import { geometryNote } from './geometry-columns.ts';
-import { keepingWholeDecimals, PARSERS, readingOf } from './schema.ts';
+import { forLibrary, PARSERS, readingOf } from './schema.ts';
 
 interface RowGroup {
   readonly firstRow: number;
@@ -72,7 +72,7 @@ function readFooter(file: ReadableFile, path: string, context: FormatContext): F
 
 function describe(metadata: FileMetaData, request: OpenRequest, context: FormatContext): Parquet {
   const { path, options } = request;
-  const schema = metadata.schema.map(keepingWholeDecimals);
+  const schema = metadata.schema.map(forLibrary);
   const { children } = parquetSchema({ schema });
   const names = children.map((node) => node.element.name);
   if (uniqueNames(names).some((name, index) => name !== names[index])) {
@@ -115,7 +115,6 @@ function describe(metadata: FileMetaData, request: OpenRequest, context: FormatC
     files: [path],
     type: structOf(members),
     partitions: slices.length,
-    rows: skipsInvalid ? undefined : rows,
     layout: { schema, groups, slices, crs, skipsInvalid },
   };
 }

@@ -1,6 +1,7 @@
 import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { isListLike, isMapLike } from 'hyparquet/src/schema.js';
+import { decoderFor } from '../../protocol/text.ts';
 import { fromBigInt } from '../../types/integers.ts';
 import {
   BOOLEAN,
@@ -25,7 +26,13 @@ export interface Reading {
 }
 
 const TICKS = { MILLIS: 1000n, MICROS: 1000000n, NANOS: 1000000000n };
-const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
+const decodeUtf8 = decoderFor('utf-8');
+
+function utf8Text(bytes: Uint8Array): string {
+  const text = decodeUtf8(bytes);
+  if (text === undefined) throw new Error(`some text is not UTF-8: ${new TextDecoder().decode(bytes)}`);
+  return text;
+}
 
 /** ISO text with every digit that is stored, and no time zone. */
 function instantText(ticks: bigint, perSecond: bigint): string {
@@ -44,15 +51,22 @@ export const PARSERS: ParquetParsers = {
   timestampFromMicroseconds: (ticks) => instantText(ticks, TICKS.MICROS),
   timestampFromNanoseconds: (ticks) => instantText(ticks, TICKS.NANOS),
   dateFromDays: (days) => instantText(BigInt(days) * 86400n, 1n).split('T')[0],
-  stringFromBytes: (bytes) => utf8.decode(bytes),
-  jsonFromBytes: (bytes) => utf8.decode(bytes),
+  stringFromBytes: utf8Text,
+  jsonFromBytes: utf8Text,
   geometryFromBytes: (bytes) => bytes,
   geographyFromBytes: (bytes) => bytes,
 };
 
-/** The library makes every decimal a floating number, which would round a long identifier. */
-export function keepingWholeDecimals(element: SchemaElement): SchemaElement {
-  if (element.converted_type !== 'DECIMAL' || element.scale) return element;
+/**
+ * The library knows decimals and dates only by their older annotation, which a writer may leave out. And it makes
+ * every such decimal a floating number, which would round a long identifier.
+ */
+export function forLibrary(element: SchemaElement): SchemaElement {
+  const { logical_type: logical, converted_type: converted } = element;
+  if (logical?.type === 'DATE') return { ...element, converted_type: 'DATE' };
+  if (logical?.type !== 'DECIMAL' && converted !== 'DECIMAL') return element;
+  const scale = logical?.type === 'DECIMAL' ? logical.scale : element.scale;
+  if (scale) return { ...element, converted_type: 'DECIMAL', scale };
   return { ...element, converted_type: undefined, logical_type: { type: 'DECIMAL', scale: 0, precision: 0 } };
 }
 
@@ -63,7 +77,7 @@ function integerOf(value: unknown): Value {
   return fromBigInt(BigInt.asIntN(bytes.length * 8, BigInt(`0x0${hexText(bytes)}`)));
 }
 
-function textOf(value: unknown): string {
+function anyText(value: unknown): string {
   if (typeof value === 'string') return value;
   return value instanceof Uint8Array ? hexText(value) : jsonSpelling(value as Json);
 }
@@ -83,13 +97,13 @@ function primitive({ type, converted_type: converted, logical_type: logical }: S
     };
   }
   if (converted === 'DATE') return { type: TEXT, convert: same };
-  if (converted === 'ENUM') return { type: TEXT, convert: (value) => utf8.decode(value as Uint8Array) };
+  if (converted === 'ENUM') return { type: TEXT, convert: (value) => utf8Text(value as Uint8Array) };
   if (converted === 'DECIMAL' || logical?.type === 'FLOAT16' || type === 'FLOAT' || type === 'DOUBLE') {
     return { type: FLOATING, convert: same };
   }
   if (logical?.type === 'DECIMAL' || type === 'INT32' || type === 'INT64')
     return { type: INTEGER, convert: integerOf };
-  return type === 'BOOLEAN' ? { type: BOOLEAN, convert: same } : { type: TEXT, convert: textOf };
+  return type === 'BOOLEAN' ? { type: BOOLEAN, convert: same } : { type: TEXT, convert: anyText };
 }
 
 function listReading(item: Reading): Reading {
@@ -98,7 +112,7 @@ function listReading(item: Reading): Reading {
 
 function group(node: SchemaTree): Reading {
   if (isMapLike(node) || node.element.logical_type?.type === 'VARIANT')
-    return { type: TEXT, convert: textOf };
+    return { type: TEXT, convert: anyText };
   if (isListLike(node)) {
     const [repeated] = node.children;
     return listReading(repeated.children.length === 1 ? readingOf(repeated.children[0]) : single(repeated));

@@ -49,7 +49,11 @@ export class DbfRecords {
       while (row < count - 1 && !holds(row * stride + offset)) row++;
       return undecodable(row, value);
     };
-    const cells = new TextCells(count, (value) => decode(value) ?? fail(value));
+    let hasZero = false;
+    const cells = new TextCells(count, (value) => {
+      hasZero ||= value.includes(0);
+      return decode(value) ?? fail(value);
+    });
     for (let row = 0, at = offset; row < count; row++, at += stride) {
       let start = at;
       let end = at + width;
@@ -58,7 +62,11 @@ export class DbfRecords {
       while (start < end && bytes[start] === SPACE) start++;
       cells.set(row, view, start, end);
     }
-    return cells.finish(count);
+    const column = cells.finish(count);
+    // Some programs end text with a zero byte, and leave the tail of an earlier value after it.
+    return hasZero
+      ? { ...column, dictionary: column.dictionary.map((text) => text.split('\0')[0].trimEnd()) }
+      : column;
   }
 
   /** As ISO text. */

@@ -158,7 +158,6 @@ function open(request: OpenRequest, context: FormatContext): Shapefile {
     files: parts.files,
     type: structOf(names.map((name, index) => ({ name, type: types[index] }))),
     partitions: Math.max(1, Math.ceil(rows / partitionRows)),
-    rows: skipsInvalid ? undefined : rows,
     layout: {
       places,
       dbf: { ...header, fields: kept.map(({ field }) => field) },

@@ -1,3 +1,4 @@
+import type { DecimalMark } from '../csv/numbers.ts';
 import { cellQuoter } from '../csv/quoting.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile, warnAbout } from '../common/bad-file.ts';
@@ -23,7 +24,7 @@ function dateText(days: number, epoch: number): string {
   return clock === '00:00:00' ? date : `${date}T${clock}`;
 }
 
-function columnOf(reference: string): number {
+function columnNumber(reference: string): number {
   let column = 0;
   for (let at = 0; reference.charCodeAt(at) >= 65; at++)
     column = column * 26 + (reference.charCodeAt(at) & 31);
@@ -31,7 +32,12 @@ function columnOf(reference: string): number {
 }
 
 /** One sheet as CSV, with a line for each row, so that a sheet is read by the same rules as a file of text. */
-export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): Uint8Array {
+export function sheetAsCsv(
+  path: string,
+  sheet: Sheet,
+  decimal: DecimalMark,
+  context: FormatContext,
+): Uint8Array {
   const workbook = new Workbook(path, context);
   const strings = workbook.sharedStrings();
   const dateStyles = workbook.dateStyles();
@@ -56,8 +62,8 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
     if (dateStyles[Number(attribute(cell, 's') ?? 0)] && number >= 0 && number <= LAST_DAY) {
       return dateText(number, workbook.epoch);
     }
-    if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return String(number);
-    return /^-?\d{1,18}$/.test(value) ? value : number.toExponential();
+    if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return String(number).replace('.', decimal);
+    return /^-?\d{1,18}$/.test(value) ? value : number.toExponential().replace('.', decimal);
   };
 
   const data = elements(workbook.text(sheet.part), 'sheetData').at(0);
@@ -76,7 +82,7 @@ export function sheetAsCsv(path: string, sheet: Sheet, context: FormatContext): 
     let column = -1;
     for (const cell of elements(row.content, 'c')) {
       const reference = attribute(cell, 'r');
-      column = reference === undefined ? column + 1 : columnOf(reference);
+      column = reference === undefined ? column + 1 : columnNumber(reference);
       if (column < 0 || column >= MAX_COLUMNS) throw damaged(`there can be no cell '${reference}'`);
       const text = textOf(cell).trim();
       size += text.length;

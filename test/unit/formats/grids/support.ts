@@ -100,7 +100,6 @@ export async function readTable(
     const page = format.read(table, partition, columns, context);
     for (let row = 0; row < page.length; row++) rows.push(rowAt(page, row));
   }
-  if (rows.length !== table.rows) throw new Error(`${rows.length} rows were read of ${table.rows}.`);
   return { type: typeText(table.type), rows };
 }
 

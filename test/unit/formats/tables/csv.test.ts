@@ -256,3 +256,25 @@ describe('bad files', () => {
     expect(notices).toContain('3 invalid rows skipped');
   });
 });
+
+it('takes a null marker with a zero fraction for the same marker', async () => {
+  const text = 'a,b\n-9999.0,99\n1.5,"99,000"\n-9999.000,99.00\n-9999,990\n';
+  expect((await read(text, { 'null-value': ['-9999', '99.0'] })).rows).toEqual([
+    [null, null],
+    [1.5, 99000],
+    [null, null],
+    [null, 990],
+  ]);
+});
+
+it("refuses a geometry whose SRID is not its column's", async () => {
+  const mixed = 'id,g\n1,SRID=4326;POINT (174 -41)\n2,SRID=2193;POINT (1750000 5430000)\n';
+  expect(await refusal(read(mixed))).toContain('at line 3, the geometry cannot be read: its SRID is 2193');
+});
+
+it('warns of a header that looks like data', async () => {
+  expect((await read('0.5,12\n1.5,14\n')).notices).toContain(
+    'line 1 is taken as the header, but holds only numbers',
+  );
+  expect((await read('2030,2050\n1.5,14\n')).notices).toBe('');
+});

@@ -112,3 +112,9 @@ describe('bad files', () => {
     expect(notices).toContain('2 invalid rows skipped');
   });
 });
+
+it("names Esri's JSON, whose attributes it would miss", async () => {
+  expect(await refusal(read('{"features":[{"attributes":{"a":1},"geometry":{"x":1,"y":2}}]}'))).toContain(
+    "it is Esri's JSON",
+  );
+});

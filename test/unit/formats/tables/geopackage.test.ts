@@ -142,3 +142,10 @@ it('refuses a file that is cut short, damaged or something else', async () => {
   );
   expect(await refusal(load(fileOf('a.gpkg', 'II*\0....')))).toContain('a TIFF image, not a GeoPackage');
 });
+
+it('reads the text of a CRS whose code it does not know', async () => {
+  const path = changedBy(
+    'UPDATE gpkg_spatial_ref_sys SET organization_coordsys_id = 999999 WHERE srs_id = 27700',
+  );
+  expect((await load(path, FEW)).crs).toBe('EPSG:27700');
+});

@@ -1,3 +1,4 @@
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
@@ -31,6 +32,9 @@ table = pa.table(dict(id=rows, text=[None if r % 3 == 0 else f't{r % 50}' for r 
 write('long', table, data_page_size=5000)
 write('groups', table, row_group_size=30000, data_page_version='2.0', use_dictionary=False, column_encoding=dict(id='DELTA_BINARY_PACKED'))
 write('plain', table.slice(0, 5000), compression='none')
+write('checked', pa.table(dict(text=['timber'])), compression='none', write_statistics=False, write_page_checksum=True)
+write('unchecked', pa.table(dict(text=['timber'])), compression='none', write_statistics=False)
+write('coded', pa.table(dict(size=[1.5, 2.5] + [3.5] * 30)), compression='none', write_statistics=False)
 write('huge', pa.table(dict(id=pa.array([2**64 - 1], pa.uint64()))))
 for name, stated in dict(nztm=dict(crs=pyproj.CRS(2193).to_json_dict()), default={}, unknown=dict(crs=None)).items():
     geo = dict(version='1.1.0', primary_column='shape', columns=dict(shape=dict(encoding='WKB', geometry_types=[], **stated)))
@@ -109,4 +113,39 @@ it('names what is wrong with a bad file', async () => {
     "the column 'id' of row group 1",
   );
   expect(await refusal(load(fileOf('a.parquet', 'a,b\n')))).toContain('not those of a Parquet file');
+});
+
+it.each([
+  ['checked', 'timber', 'limber', 'a page fails its checksum'],
+  ['unchecked', 'timber', 'timb\xe9r', 'some text is not UTF-8'],
+  // A run of 24 values with the code 2, in a dictionary of three.
+  ['coded', '\x30\x02', '\x30\x03', 'a value is not in its dictionary'],
+])('notices a changed byte in the file %s', async (name, before, after, cause) => {
+  const bytes = readFileSync(file(name));
+  await load(file(name));
+  bytes.write(after, bytes.indexOf(before, 0, 'latin1'), 'latin1');
+  expect(await refusal(load(fileOf('a.parquet', bytes)))).toContain(cause);
+});
+
+it('reads decimals and dates that have only the newer annotation', async () => {
+  const column = { type: 'INT32', repetition_type: 'REQUIRED' } as const;
+  const bytes = parquetWriteBuffer({
+    columnData: [
+      { name: 'money', data: [1230] },
+      { name: 'day', data: [1] },
+    ],
+    statistics: false,
+    schema: [
+      { name: 'root', num_children: 2 },
+      { ...column, name: 'money', logical_type: { type: 'DECIMAL', precision: 9, scale: 2 } },
+      { ...column, name: 'day', logical_type: { type: 'DATE' } },
+    ],
+  });
+  const path = fileOf('a.parquet', new Uint8Array(bytes));
+  const expected = reference<string[]>(
+    'import pyarrow.parquet as pq\nresult = list(map(str, pq.read_table(given).to_pylist()[0].values()))',
+    path,
+  );
+  expect(expected).toEqual(['12.30', '1970-01-02']);
+  expect((await load(path)).rows).toEqual([[12.3, '1970-01-02']]);
 });

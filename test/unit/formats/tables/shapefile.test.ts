@@ -197,3 +197,13 @@ describe('bad files', () => {
     expect(await refusal(load(changed(24, 4e9)))).toContain('the limit is');
   });
 });
+
+it('ends text at a zero byte, as GDAL does', async () => {
+  const part = copyOf();
+  edit(part('dbf'), (bytes) => bytes.write('Z\0rich', bytes.indexOf('Zürich')));
+  const [expected] = reference<string[]>(
+    'import pyogrio\nresult = list(pyogrio.raw.read(given)[3][0])',
+    part('shp'),
+  );
+  expect([(await load(part('shp'))).rows[0][1], expected]).toEqual(['Z', 'Z']);
+});

@@ -72,3 +72,14 @@ it('names what is wrong with a bad file', async () => {
     'too many cells',
   );
 });
+
+it.each([{}, { decimal: ',' }])(
+  'keeps true numbers among text with decimal commas, given %j',
+  async (options) => {
+    const sheet = `${textRow('a', 'b')}${textRow('2,5', '1')}<row><c><v>1.234</v></c><c><v>0.5</v></c></row>`;
+    expect((await load(fileOf('a.xlsx', workbookOf({ one: sheet })), options)).rows).toEqual([
+      [2.5, 1],
+      [1.234, 0.5],
+    ]);
+  },
+);
