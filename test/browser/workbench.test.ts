@@ -158,6 +158,51 @@ test('a cell is coloured, indented, completed, explained and underlined as it is
   await notebook.command('inspector:close');
 });
 
+test('a mistake stays underlined when its cell is left, until another cell mends it', async ({ lab }) => {
+  const notebook = await lab.open(['let first = 1', 'let second = 2', '', 'first + second']);
+  const underlined = (): Promise<string[]> =>
+    notebook.page.locator('.jp-Notebook:visible .cm-lintRange-error').allTextContents();
+  await notebook.cell(2).locator('.cm-content').click();
+  await notebook.page.keyboard.insertText('first + second');
+  await eventually(underlined).toEqual(['first']);
+  await notebook.cell(0).locator('.cm-content').click();
+  await notebook.run(0);
+  await eventually(underlined).toEqual(['second']);
+  await notebook.run(1);
+  await eventually(underlined).toEqual([]);
+});
+
+test('a pipeline file is completed by a kernel that lasts from its first edit until it is closed', async ({
+  lab,
+}) => {
+  const notebook = await lab.open([''], {
+    kernel: false,
+    files: { ...FILES.files, 'a.lahar': "input('sites.csv')" },
+  });
+  const { page } = notebook;
+  const path = notebook.path.replace('test.ipynb', 'a.lahar');
+  const hasKernel = (): Promise<boolean> =>
+    page.evaluate(async (file) => Boolean(await jupyterapp.serviceManager.sessions.findByPath(file)), path);
+  const editor = page.locator('.jp-FileEditor .cm-content[data-language=lahar]');
+  await notebook.command('docmanager:open', { path });
+  await editor.click();
+  expect(await hasKernel()).toBe(false);
+  await page.keyboard.press('Control+End');
+  await page.keyboard.insertText(' -> filter(de');
+  const offer = page.locator('.jp-Completer-item:visible', { hasText: 'attribute' });
+  await eventually(async () => {
+    // Until the kernel has answered, only the file's own words are offered.
+    await page.keyboard.press('Escape');
+    await page.keyboard.press('Tab');
+    return offer.waitFor({ timeout: 3000 });
+  }).toBeUndefined();
+  await offer.click();
+  await eventually(() => editor.textContent()).toBe("input('sites.csv') -> filter(depth");
+  await notebook.command('docmanager:save');
+  await notebook.command('application:close');
+  await eventually(hasKernel).toBe(false);
+});
+
 test('a pipeline file is coloured and underlined, and the launcher makes one', async ({ lab }) => {
   const notebook = await lab.open([''], {
     kernel: false,

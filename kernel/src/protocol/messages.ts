@@ -1,5 +1,8 @@
 import type { MimeBundle, OutputKind } from './mime.ts';
 
+/** As Jupyter knows the kernel. */
+export const KERNEL_NAME = 'lahar';
+
 /**
  * Each open notebook opens one comm to this target. The data of every comm message, either way, is
  * `{messages: [...]}` encoded by `toPacket`.

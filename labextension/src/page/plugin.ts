@@ -2,6 +2,7 @@ import type { JupyterFrontEnd, JupyterFrontEndPlugin } from '@jupyterlab/applica
 import { Dialog, ICommandPalette, Notification, showDialog } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { Widget } from '@lumino/widgets';
+import { KERNEL_NAME } from '../../../kernel/src/protocol/messages.ts';
 import { fileNameOf, withoutExtension } from '../../../kernel/src/protocol/paths.ts';
 import { element, messageOf } from '../core/dom.ts';
 import { NotebookLink } from '../session/notebook-link.ts';
@@ -52,7 +53,7 @@ export const exportPlugin: JupyterFrontEndPlugin<void> = {
   activate(app, notebooks: INotebookTracker, palette: ICommandPalette | null): void {
     const current = (): NotebookPanel | undefined => {
       const panel = notebooks.currentWidget;
-      return panel === app.shell.currentWidget && panel?.model?.defaultKernelName === 'lahar'
+      return panel === app.shell.currentWidget && panel?.model?.defaultKernelName === KERNEL_NAME
         ? panel
         : undefined;
     };

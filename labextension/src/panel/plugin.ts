@@ -2,6 +2,7 @@ import { ILayoutRestorer, type JupyterFrontEnd, type JupyterFrontEndPlugin } fro
 import { ICommandPalette } from '@jupyterlab/apputils';
 import { ILauncher } from '@jupyterlab/launcher';
 import { INotebookTracker } from '@jupyterlab/notebook';
+import { KERNEL_NAME } from '../../../kernel/src/protocol/messages.ts';
 import { laharIcon } from '../editor/icon.ts';
 import { SessionPanel } from './session-panel.ts';
 
@@ -27,7 +28,7 @@ function addCommands(
     },
     'lahar:new-notebook': {
       label: 'New Lahar Notebook',
-      execute: () => commands.execute('notebook:create-new', { kernelName: 'lahar' }),
+      execute: () => commands.execute('notebook:create-new', { kernelName: KERNEL_NAME }),
     },
     [NEW_PIPELINE]: {
       label: ({ isPalette }) => (isPalette ? 'New Lahar Pipeline File' : 'Lahar Pipeline'),

@@ -2,13 +2,11 @@ import type { ISessionContext } from '@jupyterlab/apputils';
 import type { Kernel } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import { COMM_TARGET, type ClientMessage } from '../../../kernel/src/protocol/messages.ts';
+import { type ClientMessage, COMM_TARGET, KERNEL_NAME } from '../../../kernel/src/protocol/messages.ts';
 import { SessionClient, type DocumentMessage } from '../core/session-client.ts';
 
 /** On each 'busy' JupyterLab redraws its toolbar and swaps the page's icon, which costs as much as a frame does. */
 const QUIET_WHILE_QUICK = { busyAfterMs: 250 };
-
-const KERNEL_NAME = 'lahar';
 
 /** What a link needs from the notebook that it serves. A console has none of this. */
 export interface LinkedDocument {
