@@ -1,3 +1,4 @@
+import { warnAbout } from '../formats/common/bad-file.ts';
 import type { Format, FormatContext, RasterFormat, TableFormat } from '../formats/format.ts';
 import { cellTable } from '../formats/raster-table.ts';
 import { formatNamed, formatOfPath, FORMATS } from '../formats/registry.ts';
@@ -20,6 +21,8 @@ export interface OpenedFile {
   readonly stamps: string;
 }
 
+const OPTIONS_OF_ANY_FILE = ['format', 'crs-name', 'crs-longitude-first', 'skip-invalid'];
+
 export function stampsOf(paths: readonly string[], files: FileSystem): string {
   return paths.map((path) => files.status(path)?.stamp).join();
 }
@@ -38,6 +41,20 @@ function formatFor(path: string, { format }: FileOptions, files: FileSystem): Fo
   throw new LaharError('file', `The format of '${files.display(path)}' is not known.`, { hint });
 }
 
+/** An option that does nothing leaves the data other than its user believes. */
+function warnOfUnread(path: string, options: FileOptions, format: Format, context: FormatContext): void {
+  const known = Object.keys(format.options ?? {});
+  for (const key of Object.keys(options)) {
+    if (options[key] === undefined || known.includes(key) || OPTIONS_OF_ANY_FILE.includes(key)) continue;
+    const hint = didYouMean(key, known, 'It has') ?? '';
+    warnAbout(
+      context,
+      path,
+      `'${key}' is ignored: the format ${format.id} has no such option. ${hint}`.trim(),
+    );
+  }
+}
+
 /** Reads a file's description, and none of its rows. `learned` is from the last `Reopen` for it. */
 export function openFile(
   path: string,
@@ -48,6 +65,7 @@ export function openFile(
   const { host } = context;
   aboutFile(host, path, 'presence', () => requireFile(path, host.files));
   const format = formatFor(path, options, host.files);
+  warnOfUnread(path, options, format, context);
   const request = { path, options, learned };
   const opened = <T extends { files: readonly string[] }>(
     kind: 'table' | 'raster',

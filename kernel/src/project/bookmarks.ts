@@ -1,3 +1,4 @@
+import { flagOption } from '../formats/common/options.ts';
 import { FORMATS } from '../formats/registry.ts';
 import { identifyCrs } from '../geo/crs/identify.ts';
 import { castTo, countingFractions } from '../library/cast.ts';
@@ -51,9 +52,12 @@ export function formatOptions(bookmark: Section, environment: Environment): Data
     throw bookmark.error('The modes of OpenQuake bookmarks are not offered.', format, hint);
   }
   const known = [...OWN_KEYS, 'format', ...FORMATS.flatMap(({ options }) => Object.keys(options ?? {}))];
-  for (const { message, hint, span } of bookmark.misspeltKeys(known))
-    environment.warn(`${message} ${hint}`, span);
-  const keys = bookmark.entries.filter((entry) => !isAmong(OWN_KEYS, entry)).map(({ key }) => key);
+  const misspelt = bookmark.misspeltKeys(known);
+  for (const { message, hint, span } of misspelt) environment.warn(`${message} ${hint}`, span);
+  // A near miss has been reported. The format will report any other key that it does not read.
+  const isPassed = (entry: IniEntry): boolean =>
+    !isAmong(OWN_KEYS, entry) && (isAmong(known, entry) || !didYouMean(entry.key.split('.')[0], known));
+  const keys = bookmark.entries.filter(isPassed).map(({ key }) => key);
   return Object.fromEntries(
     keys.map((key) => {
       const values = bookmark.all(key).map(({ text }) => unquoted(text));
@@ -62,16 +66,23 @@ export function formatOptions(bookmark: Section, environment: Environment): Data
   );
 }
 
-function withCrs(bookmark: Section, environment: Environment): Environment {
-  const named = bookmark.one('crs-name');
-  if (!named) return environment;
+/** What `read` makes of a key's text, with any error placed at it. */
+function readKey<T>(bookmark: Section, key: string, read: (text: string) => T): T | undefined {
+  const entry = bookmark.one(key);
   try {
-    const crs = identifyCrs(unquoted(named.text), bookmark.title, (message) => environment.warn(message));
-    const longitudeFirst = /^(true|yes|1)$/i.test(bookmark.one('crs-longitude-first')?.text ?? '');
-    return crs === null ? environment : { ...environment, assumedCrs: { crs, longitudeFirst } };
+    return entry && read(unquoted(entry.text));
   } catch (error) {
-    throw locate(error, valueSpan(named));
+    throw locate(error, entry && valueSpan(entry));
   }
+}
+
+function withCrs(bookmark: Section, environment: Environment): Environment {
+  const order = 'crs-longitude-first';
+  const crs = readKey(bookmark, 'crs-name', (text) =>
+    identifyCrs(text, bookmark.title, (message) => environment.warn(message)),
+  );
+  const longitudeFirst = readKey(bookmark, order, (text) => flagOption({ [order]: text }, order)) ?? false;
+  return { ...environment, assumedCrs: { crs: crs ?? '', longitudeFirst } };
 }
 
 /** Each member comes from its `map-attribute`, or else from the attribute of its name. */

@@ -13,12 +13,13 @@ import { type Expr, isConstant } from '../types/expr.ts';
 import { type Environment, rootScope } from '../types/scope.ts';
 import { isNumeric, typeText } from '../types/types.ts';
 import type { Project } from './project.ts';
-import { type Section, unquoted } from './section.ts';
+import { joinedText, type Section, unquoted } from './section.ts';
 
 const FLAGS = ['integer', 'numeric', 'text', 'file', 'bookmark', 'hidden', 'multiselect', 'unformatted'];
 const SETTINGS = ['min', 'max', 'bookmark-template'];
 const QUOTES_OPTIONAL = ['text', 'file', 'bookmark', 'bookmark-template'];
 const ASPECTS = ['properties', 'label', 'description', 'template', 'choices'];
+const LABELLED = /^"([^"]*)"\s*:\s*(.*)/s;
 
 /** What a model, a sub-pipeline or the project says about `$name`. */
 export interface ParameterDefinition {
@@ -28,7 +29,8 @@ export interface ParameterDefinition {
   /** A flag's value is empty. */
   readonly properties: ReadonlyMap<string, string>;
   readonly label?: string;
-  readonly description?: string;
+  readonly description: string;
+  /** As written: a value, or `"Label": value`. */
   readonly choices: readonly string[];
 }
 
@@ -40,7 +42,7 @@ export interface ParameterValue {
 
 /** The names that a section's `param.` keys speak of. */
 export function parameterNames(owner: Section): string[] {
-  const names = [...owner.prefixed('param.').keys()].map((key) => {
+  const names = owner.keysAfter('param.').map(([key]) => {
     const dot = key.lastIndexOf('.');
     return dot > 0 && ASPECTS.includes(key.slice(dot + 1)) ? key.slice(0, dot) : key;
   });
@@ -98,8 +100,8 @@ export function defineParameter(
     fallback: values.find((entry) => entry && entry.text !== '')?.source,
     properties: readProperties(nearest('properties'), environment),
     label: nearest('label').at(-1)?.text,
-    description: nearest('description').at(-1)?.text,
-    choices: choices.flatMap(({ text }) => (/^".*":/.test(text) ? [text] : text.split(/\s*,\s*/))),
+    description: joinedText(nearest('description')),
+    choices: choices.flatMap(({ text }) => (LABELLED.test(text) ? [text] : text.split(/\s*,\s*/))),
   };
 }
 
@@ -171,6 +173,25 @@ function validate(
   }
 }
 
+/** Choices suggest values and do not limit them, but a value outside them is most often a slip. */
+function warnIfNoChoice(
+  { name, choices }: ParameterDefinition,
+  expression: Expression,
+  environment: Environment,
+): void {
+  const values = choices.map((choice) => unquoted(LABELLED.exec(choice)?.[2] ?? choice));
+  // Only plain values can be compared without running the model.
+  if (values.length === 0 || values.some((value) => /^(\w*\(|[[{])/.test(value))) return;
+  for (const item of expression.kind === 'list' ? expression.items : [expression]) {
+    const given = item.kind === 'text' ? item.value : textOf(item.span);
+    const isLiteral = item.kind === 'text' || Number.isFinite(Number(given));
+    if (!isLiteral || values.some((value) => value === given || Number(value) === Number(given))) continue;
+
+    const hint = didYouMean(given, values, 'They are');
+    environment.warn(`'${given}' is not one of the choices for $${name}. ${hint}`, item.span);
+  }
+}
+
 function bookmarkCall(args: readonly Expression[], span: Span): Expression {
   const callee: Expression = { kind: 'name', name: 'bookmark', span };
   return { kind: 'call', callee, args: args.map((value) => ({ value })), span };
@@ -183,6 +204,7 @@ export function applyProperties(
   environment: Environment,
 ): ParameterValue {
   validate(definition, expression, environment);
+  warnIfNoChoice(definition, expression, environment);
   const { span } = expression;
   const text = expression.kind === 'text' ? quoteText(expression.value) : textOf(span);
   const template = definition.properties.get('bookmark-template');

@@ -4,7 +4,7 @@ import { didYouMean } from '../protocol/suggest.ts';
 import { type IniEntry, type IniSection, parseIni } from '../syntax/index.ts';
 import type { Environment } from '../types/scope.ts';
 import { entryPath, entrySource } from './locations.ts';
-import { Section, SECTION_KINDS, type SectionKind } from './section.ts';
+import { Section, SECTION_KINDS, type SectionKind, unquoted } from './section.ts';
 
 /** Keys of `[project]` that load a file, and the kind of section that a bare `[id]` there is. */
 const LOADERS = new Map<string, SectionKind | undefined>([
@@ -15,6 +15,9 @@ const LOADERS = new Map<string, SectionKind | undefined>([
   ['functions', 'function'],
 ]);
 const PROJECT_KEYS = [...LOADERS.keys(), 'description', 'auto-import', 'output-base-location'];
+
+const NO_AUTO_IMPORT =
+  "'auto-import' loads nothing in Lahar. Name each file: import = other.ini, or functions = damage.py.";
 
 interface ProjectParts {
   /** The main file's folder. */
@@ -123,6 +126,10 @@ class Loader {
         ...(section.problem ? [section.problem] : []),
         ...section.misspeltKeys(PROJECT_KEYS),
       );
+      const automatic = section
+        .all('auto-import')
+        .find(({ text }) => !/^(false|no|0)$/i.test(unquoted(text)));
+      if (automatic) this.environment.warn(NO_AUTO_IMPORT, automatic.keySpan);
       for (const entry of section.entries) if (LOADERS.has(entry.key)) this.include(entry);
     }
     return settings[0];

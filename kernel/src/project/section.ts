@@ -40,7 +40,7 @@ export class Section implements SectionText {
   }
 
   get description(): string {
-    return this.all('description').at(-1)?.text ?? '';
+    return joinedText(this.all('description'));
   }
 
   /** Throws if the section is broken. */
@@ -68,10 +68,15 @@ export class Section implements SectionText {
     });
   }
 
-  /** The keys that start with `prefix`, by the rest of their names. */
-  prefixed(prefix: string): Map<string, IniEntry> {
+  /** The keys that start with `prefix`: the rest of each name, and the whole. */
+  keysAfter(prefix: string): [name: string, key: string][] {
     const keys = this.entries.map(({ key }) => key).filter((key) => key.startsWith(prefix));
-    return new Map(keys.map((key) => [key.slice(prefix.length).replace(/^"(.*)"$/, '$1'), this.one(key)!]));
+    return keys.map((key) => [key.slice(prefix.length).replace(/^"(.*)"$/, '$1'), key]);
+  }
+
+  /** The one value of each such key, by the rest of its name. */
+  prefixed(prefix: string): Map<string, IniEntry> {
+    return new Map(this.keysAfter(prefix).map(([name, key]) => [name, this.one(key)!]));
   }
 
   /** The entry for one of two keys that exclude each other. */
@@ -109,4 +114,9 @@ export class Section implements SectionText {
 /** A plain value may be written in quotes. */
 export function unquoted(text: string): string {
   return /^(['"])([^'"]*)\1$/.exec(text)?.[2] ?? text;
+}
+
+/** A long description may be written by repeating its key. */
+export function joinedText(entries: readonly IniEntry[]): string {
+  return entries.map(({ text }) => text).join(' ');
 }

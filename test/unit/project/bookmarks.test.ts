@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { failureIn, projectWith, townWith, valueIn } from '../../support/command-line.ts';
+import { failureIn, lahar, projectWith, townWith, valueIn } from '../../support/command-line.ts';
 
 const SITES = 'code,east,north,floors\n01,174.5,-41.25,2\n02,175.5,-40.25,\n';
 const sites = (keys: string): string =>
@@ -29,13 +29,25 @@ describe('a bookmark', () => {
   });
 
   it.each([
-    ['create_point(north, east)', ''],
-    ['create_point(east, north)', 'crs-longitude-first = true'],
-  ])('gives %s its CRS', async (point, order) => {
-    const directory = sites(`set-attribute.geom = ${point}\ncrs-name = EPSG:4326\n${order}`);
+    ['create_point(north, east)', 'crs-name = EPSG:4326'],
+    ['create_point(east, north)', 'crs-name = EPSG:4326\ncrs-longitude-first = true'],
+    ['create_point(east, north)', 'crs-name = EPSG:4326\ncrs-longitude-first = "true"'],
+    ["create_point(east, north, 'EPSG:4326')", 'crs-longitude-first = yes'],
+  ])('gives %s its CRS with %j', async (point, keys) => {
+    const directory = sites(`set-attribute.geom = ${point}\n${keys}`);
     const same =
       "map(to_list(bookmark('b')), s -> intersects(s.geom, geom_from_wkt('POINT (-41.25 174.5)', 'EPSG:4326')))";
     expect(await valueIn(directory, same)).toEqual([true, false]);
+  });
+
+  it.each([
+    ['nodata = -9999', /'nodata' is ignored: the format csv has no such option\. It has: .*null-value/s],
+    ['crs = EPSG:4326', /'crs' is ignored.*crs-name/s],
+    ['delimeter = ,', /'delimeter' is ignored\. Did you mean 'delimiter'/],
+  ])('says once that it takes no notice of %j', async (key, message) => {
+    const { code, err } = await lahar(['expression', 'eval', "count(bookmark('b'))"], sites(key));
+    expect([code, err.match(/is ignored/g)?.length]).toEqual([0, 1]);
+    expect(err).toMatch(message);
   });
 
   it('takes options over its own keys, also for each row', async () => {

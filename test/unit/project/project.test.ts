@@ -218,3 +218,46 @@ describe('the text of a project cell', () => {
     expect(problems.map(({ message }) => message)).toEqual(["There is no type 'txet'."]);
   });
 });
+
+describe('keys that guide a user', () => {
+  const warningsOf = async (text: string, ...flags: string[]): Promise<string> => {
+    const model = '[model m]\nsource = input(value: {$x as x})\n';
+    const { code, err } = await lahar(['model', 'run', 'm', ...flags], ini(model + text));
+    expect(code, err).toBe(0);
+    return err;
+  };
+
+  it.each([
+    ['choices = 10, 50', '50.0', ''],
+    ['choices = 10, 50', '5 * 5', ''],
+    ['choices = 10, 50', '25', "'25' is not one of the choices for $x. They are: 10, 50."],
+    [
+      "choices = 'timber', 'steel'",
+      "['steel', 'timbre']",
+      "'timbre' is not one of the choices for $x. Did you mean 'timber'?",
+    ],
+    ['properties = text\nchoices = "Wood, light": timber\nchoices = "Metal": steel', 'timber', ''],
+    ['choices = "Low": [1, 2]\nchoices = "High": [3, 4]', '[1, 2]', ''],
+  ])('with %j, the value %s', async (keys, value, warning) => {
+    const err = await warningsOf(`[parameter x]\n${keys}`, '-p', `x=${value}`);
+    if (warning === '') expect(err).toBe('');
+    else expect(err).toContain(warning);
+  });
+
+  it("lets a model's own parameter repeat its choices", async () => {
+    expect(await warningsOf('param.x = 2\nparam.x.choices = "One": 1\nparam.x.choices = "Two": 2')).toBe('');
+  });
+
+  it('says that auto-import loads nothing', async () => {
+    expect(await warningsOf('param.x = 1\n[project]\nauto-import = true')).toContain(
+      "'auto-import' loads nothing",
+    );
+    expect(await warningsOf('param.x = 1\n[project]\nauto-import = false')).toBe('');
+  });
+
+  it('joins a description that repeats its key', async () => {
+    const text =
+      '[model m]\nsource = input(value: $x)\ndescription = One\ndescription = two.\nparam.x.description = Three\nparam.x.description = four.';
+    expect((await lahar(['model', 'info', 'm'], ini(text))).out).toMatch(/One two\..*Three four\./s);
+  });
+});

@@ -21,8 +21,8 @@ export function badOption(key: string, value: string, expected: string): LaharEr
 export function flagOption(options: FormatOptions, key: string, otherwise = false): boolean {
   const value = textOption(options, key);
   if (value === undefined) return otherwise;
-  if (!/^(true|false)$/i.test(value.trim())) throw badOption(key, value, 'true or false');
-  return value.trim().toLowerCase() === 'true';
+  if (!/^(true|false|yes|no|1|0)$/i.test(value.trim())) throw badOption(key, value, 'true or false');
+  return /^(true|yes|1)$/i.test(value.trim());
 }
 
 /** The CRS of a layer: `crs-name` if it is given, or else what the file declares. */
