@@ -2,9 +2,9 @@ import { rowCount } from '../columns/column.ts';
 import { Flow } from './flow.ts';
 import { EXPANDED_PAGE_ROWS } from './join.ts';
 import type { Origin } from './origin.ts';
-import type { Planner } from './planner.ts';
+import type { Gathered, Planner } from './planner.ts';
 import type { Planning } from './run.ts';
-import type { CrossSource, LeftRun, MorselInput } from './spec.ts';
+import { type CrossSource, type LeftRun, type MorselInput, ROWS_PER_MORSEL } from './spec.ts';
 import type { Task } from './task.ts';
 
 // A step that makes many rows of each, as an event set's join does, has more work than its input's morsels can share
@@ -57,11 +57,49 @@ export function slicesOf(held: Held, fanOut: number): MorselInput[] {
   );
 }
 
-function* hold(planner: Planner, flow: Flow): Planning<Held> {
+export function* hold(planner: Planner, flow: Flow): Planning<Held> {
   const { remote, shareColumns } = planner.run.settings;
-  if (remote && !flow.morsels) return yield* remote.hold(planner.run, flow);
-  const { morsels, tasks } = yield* planner.gather(flow, { share: shareColumns });
+  // Rows that stay in this process are sent again with each job that reads them.
+  const areFew = flow.morsels && rowCount(flow.morsels.flat()) <= EXPANDED_PAGE_ROWS;
+  if (remote && !areFew) return yield* remote.hold(planner.run, flow);
+  return heldHere(yield* planner.gather(flow, { share: shareColumns }));
+}
+
+function heldHere({ morsels, tasks }: Gathered): Held {
   return { morsels: morsels.map((pages) => ({ pages, rows: rowCount(pages) })), tasks };
+}
+
+function rowsIn(morsels: Held['morsels']): number {
+  return morsels.reduce((sum, { rows }) => sum + rows, 0);
+}
+
+/** Whether these rows, paired with even one other, are more than a morsel should make. */
+export function areTooMany({ morsels }: Held): boolean {
+  return rowsIn(morsels) > MOST_ROWS;
+}
+
+/** Neighbouring morsels, joined until they have about the most rows that one should make. */
+function bundlesOf({ morsels }: Held): { input: MorselInput; rows: number; from: number; to: number }[] {
+  const starts: number[] = [];
+  let rows = Infinity;
+  morsels.forEach((morsel, index) => {
+    if (rows >= MOST_ROWS) {
+      starts.push(index);
+      rows = 0;
+    }
+    rows += morsel.rows;
+  });
+  return starts.map((from, index) => {
+    const to = starts[index + 1] ?? morsels.length;
+    const joined = morsels.slice(from, to);
+    const pages = joined.flatMap(({ pages = [] }) => pages);
+    return {
+      input: { pages, stored: joined.flatMap(({ stored = [] }) => stored) },
+      rows: rowsIn(joined),
+      from,
+      to,
+    };
+  });
 }
 
 /** The same rows, ready for a step that makes `fanOut` rows of each. */
@@ -80,24 +118,31 @@ export function* crossedByRight(
   originFor: (lefts: number) => Origin,
 ): Planning<Flow> {
   const held = yield* hold(planner, left);
-  const bundles: { rows: number; morsels: MorselInput[]; runs: LeftRun[] }[] = [];
-  runsOf(held, rights).forEach((run, index) => {
-    if ((bundles.at(-1)?.rows ?? Infinity) >= MOST_ROWS) bundles.push({ rows: 0, morsels: [], runs: [] });
-    const bundle = bundles[bundles.length - 1];
-    bundle.rows += run.rows;
-    bundle.morsels.push(held.morsels[index]);
-    bundle.runs.push(run);
-  });
-  const lefts = bundles.reduce((sum, { rows }) => sum + rows, 0);
-  const inputs = bundles.map(({ morsels }) => ({
-    pages: morsels.flatMap(({ pages = [] }) => pages),
-    stored: morsels.flatMap(({ stored = [] }) => stored),
-  }));
+  const [bundles, runs, lefts] = [bundlesOf(held), runsOf(held, rights), rowsIn(held.morsels)];
   const step = Math.max(1, Math.round(rowsPerMorsel(lefts * rights) / Math.max(1, lefts)));
   const morsels: MorselInput[] = [];
   for (let from = 0; from < rights; from += step) {
     const to = Math.min(rights, from + step);
-    bundles.forEach(({ runs }, index) => morsels.push({ ...inputs[index], crossing: { from, to, runs } }));
+    for (const bundle of bundles)
+      morsels.push({ ...bundle.input, crossing: { from, to, ids: runs.slice(bundle.from, bundle.to) } });
   }
   return Flow.of(morsels, originFor(lefts), held.tasks, cross);
+}
+
+/**
+ * The morsels of a cross join whose right rows are too many for one: each pairs one left row with a bundle of them, in
+ * the join's own order. No process then needs them all.
+ */
+export function crossingsByLeft(left: Gathered, right: Held): MorselInput[] {
+  const bundles = bundlesOf(right);
+  const slices = runsOf(heldHere(left), rowsIn(right.morsels)).flatMap(({ rows, firstSlice }) =>
+    Array.from({ length: rows }, (_, row) => firstSlice + row),
+  );
+  return slices.flatMap((slice, from) => {
+    let next = slice * ROWS_PER_MORSEL;
+    return bundles.map(({ input, rows }) => ({
+      ...input,
+      crossing: { from, to: from + 1, ids: (next += rows) - rows },
+    }));
+  });
 }

@@ -4,8 +4,16 @@ import { unionOf } from '../types/build.ts';
 import { type Expr, type LeafExpr, leavesOf, typesOf } from '../types/expr.ts';
 import { ownStep, type RowSetOf } from '../types/relation.ts';
 import { joinLeaves, parentDemands, withRole } from './demands.ts';
-import { crossedByRight, cutFor, MANY_MAPS } from './fan-out.ts';
-import type { Flow } from './flow.ts';
+import {
+  areTooMany,
+  crossedByRight,
+  crossingsByLeft,
+  cutFor,
+  type Held,
+  hold,
+  MANY_MAPS,
+} from './fan-out.ts';
+import { Flow } from './flow.ts';
 import { buildJoin, fanOutOf, type JoinBuild, type JoinSide } from './join.ts';
 import { noteCrossed, type Origin, originOf } from './origin.ts';
 import type { Gathered, Planner, Request } from './planner.ts';
@@ -16,10 +24,21 @@ import type { Task } from './task.ts';
 
 type Join = RowSetOf<'join'>;
 
+const OTHER = { left: 'right', right: 'left' } as const;
+
 /** A join's right side in this process, and the task that indexed it if it was not cached. */
 interface Indexed {
   readonly index: JoinBuild;
   readonly builder?: Task;
+}
+
+/** The right side of a cross join, if it is too long to be indexed in one process. */
+interface Long {
+  readonly long: Held;
+}
+
+function mayBeLong({ leftKeys, index, residual, outer, byRight }: Join): boolean {
+  return leftKeys.length === 0 && !index && !residual && !outer && !byRight;
 }
 
 function* gatherSide(
@@ -27,12 +46,33 @@ function* gatherSide(
   rows: Join,
   exprs: readonly Expr[],
   side: JoinSide,
-): Planning<Gathered | SpreadSide> {
+): Planning<Gathered | SpreadSide | Long> {
   const { run } = planner;
+  const { remote } = run.settings;
   const flow = yield* planner.flow(rows.right, exprs);
+  if (mayBeLong(rows)) {
+    const held = yield* hold(planner, flow);
+    if (areTooMany(held)) return { long: held };
+    if (remote && held.morsels.some(({ stored }) => stored)) return yield* remote.fetch(run, held);
+    return { morsels: held.morsels.map(({ pages = [] }) => pages), tasks: held.tasks };
+  }
   // Only equal keys say which part of a partitioned side a row can match.
-  const remote = side.keys.length > 0 && !side.index && !flow.morsels ? run.settings.remote : undefined;
-  return yield* remote ? remote.joinSide(run, flow, side) : planner.gather(flow);
+  const isSpread = remote && side.keys.length > 0 && !side.index && !flow.morsels;
+  return yield* isSpread ? remote.joinSide(run, flow, side) : planner.gather(flow);
+}
+
+function* indexed(
+  { run }: Planner,
+  rows: Join,
+  { morsels, tasks }: Gathered,
+  exprs: readonly Expr[],
+  side: JoinSide,
+): Planning<Indexed> {
+  const pages = morsels.flat();
+  const [index, builder] = yield* run.serial('index', ownStep(rows), { rows: rowCount(pages), tasks }, () =>
+    buildJoin(concatenatePages(typesOf(exprs), pages), side, run.settings.runtime),
+  );
+  return { index, builder };
 }
 
 function* rightSide(
@@ -41,21 +81,20 @@ function* rightSide(
   exprs: readonly Expr[],
   side: JoinSide,
   build: string,
-): Planning<Indexed | SpreadSide> {
+): Planning<Indexed | SpreadSide | Long> {
   const { run } = planner;
-  const known = run.recall<JoinBuild>(build);
-  if (known) return { index: known };
+  const known = run.recall<Indexed | Long>(build);
+  if (known && ('index' in known || !run.settings.remote)) return known;
   const [input, notices] = yield* run.heard(gatherSide(planner, rows, exprs, side));
+  const controls = unionOf([rows.right, ...exprs].map(({ controls }) => controls));
   if (typeof input === 'function') return input;
-  const pages = input.morsels.flat();
-  const [index, builder] = yield* run.serial(
-    'index',
-    ownStep(rows),
-    { rows: rowCount(pages), tasks: input.tasks },
-    () => buildJoin(concatenatePages(typesOf(exprs), pages), side, run.settings.runtime),
-  );
-  run.keep(build, index, unionOf([rows.right, ...exprs].map(({ controls }) => controls)), notices);
-  return { index, builder };
+  if ('long' in input) {
+    if (!run.settings.remote) run.keep(build, { long: { ...input.long, tasks: [] } }, controls, notices);
+    return input;
+  }
+  const made = yield* indexed(planner, rows, input, exprs, side);
+  run.keep(build, { index: made.index }, controls, notices);
+  return made;
 }
 
 function withIndex(flow: Flow, build: string, { index, builder }: Indexed): Flow {
@@ -85,7 +124,7 @@ export function* joinFlow(
   const columnOf = ({ key }: LeafExpr): JoinColumn => columns.get(key) as JoinColumn;
   const outputs = leaves.map(columnOf);
 
-  const build = `index ${rows.right.key} ${rightKeys.length} ${outer} ${index?.indexer} ${rightExprs.map(({ key }) => key).join()}`;
+  const build = `index ${rows.right.key} ${rightKeys.length} ${outer} ${mayBeLong(rows)} ${index?.indexer} ${rightExprs.map(({ key }) => key).join()}`;
   const side = { keys: typesOf(rightKeys), index, columns: typesOf(handedOut), outer };
   const right = yield* rightSide(planner, rows, rightExprs, side, build);
   const left = yield* planner.flow(rows.parent, leftExprs, request);
@@ -94,6 +133,16 @@ export function* joinFlow(
   let flow: Flow;
   if (typeof right === 'function') {
     flow = yield* right(left, build, leftOrigin);
+  } else if ('long' in right) {
+    // The sides change places: the left rows are indexed, and each morsel brings some of the right ones.
+    const lefts = yield* planner.gather(left);
+    const swapped = outputs.map(({ side, index }): JoinColumn => ({ side: OTHER[side], index }));
+    const name = `left ${rows.key} ${leftExprs.map(({ key }) => key).join()}`;
+    const cross = { build: name, outputs: swapped, numbered };
+    flow = Flow.of(crossingsByLeft(lefts, right.long), originOf(rows, run), right.long.tasks, cross);
+    flow.meter(ownStep(rows));
+    const leftSide = { ...side, columns: typesOf(leftExprs) };
+    return withIndex(flow, name, yield* indexed(planner, rows, lefts, leftExprs, leftSide));
   } else if (rows.byRight && right.index.length >= MANY_MAPS) {
     const rights = right.index.length;
     const originFor = (lefts: number): Origin => (

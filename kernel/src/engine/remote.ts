@@ -52,6 +52,8 @@ export interface Remote {
     types: readonly Type[],
   ): Planning<Gathered>;
   joinSide(run: Run, flow: Flow, side: JoinSide): Planning<Gathered | SpreadSide>;
+  /** Brings to this process what `hold` left on the workers. */
+  fetch(run: Run, held: Held): Planning<Gathered>;
   /** Cancels what is unfinished, and frees what the workers hold. */
   end(): void;
 }

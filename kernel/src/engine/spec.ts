@@ -73,7 +73,10 @@ export interface ScanSource {
   readonly columns: readonly ColumnRequest[];
 }
 
-/** A cross join that is taken one right row after another. With `numbered`, a last column holds the pairs' ids. */
+/**
+ * A cross join that pairs a morsel's pages with one row of `build` after another. In `outputs` the pages are the left
+ * side, whichever the user wrote. With `numbered`, a last column holds the pairs' ids.
+ */
 export interface CrossSource extends Pick<JoinStage, 'build' | 'outputs'> {
   readonly numbered: boolean;
 }
@@ -99,6 +102,14 @@ export interface LeftRun {
   readonly rowsPerSlice: number;
 }
 
+/** For a `CrossSource`: the rows of its `build` that a morsel's pages are paired with. */
+export interface Crossing {
+  readonly from: number;
+  readonly to: number;
+  /** If the pages are the join's left rows, their runs. If they are right rows, the id of the first pair. */
+  readonly ids: readonly LeftRun[] | number;
+}
+
 /** Rows that an earlier task made. */
 export interface MorselInput {
   readonly pages?: readonly Page[];
@@ -106,8 +117,7 @@ export interface MorselInput {
   readonly stored?: readonly unknown[];
   /** Only these of the rows are meant. */
   readonly slice?: readonly [from: number, to: number];
-  /** For a `CrossSource`: the right rows to pair them with. */
-  readonly crossing?: { readonly from: number; readonly to: number; readonly runs: readonly LeftRun[] };
+  readonly crossing?: Crossing;
 }
 
 /** The unit of parallel work: one partition of an input. */

@@ -3,75 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Limits } from '../../../kernel/src/engine/cluster/dispatch.ts';
-import { clusterOn } from '../../../kernel/src/engine/cluster/index.ts';
-import type { Brief, Submission, Transport } from '../../../kernel/src/engine/cluster/transport.ts';
-import { JobServer } from '../../../kernel/src/engine/cluster/worker.ts';
-import { briefBytes, performPacket, requestBytes } from '../../../kernel/src/hosts/node/cluster/packets.ts';
-import { decode } from '../../../kernel/src/hosts/node/cluster/wire.ts';
 import { createNodeHost } from '../../../kernel/src/hosts/node/host.ts';
-import { NodeWorkspace } from '../../../kernel/src/hosts/node/workspace.ts';
-import type { Host } from '../../../kernel/src/protocol/host.ts';
 import { constant } from '../../../kernel/src/types/build.ts';
 import { FLOATING } from '../../../kernel/src/types/types.ts';
-import { NOTEBOOKS, problemOf, rowsOf } from '../../support/evaluate.ts';
+import { problemOf, rowsOf } from '../../support/evaluate.ts';
 import { assetLosses, BY_EVENT, makeEventSet } from '../../support/event-set.ts';
+import { onCluster } from '../../support/in-process-cluster.ts';
 import { Random, randomPipeline } from './naive.ts';
 import { big, small } from './sources.ts';
 
 const host = createNodeHost();
-
-/** One worker in this process, reached through the same bytes as a real one. */
-class InProcess implements Transport {
-  readonly slots: number;
-  readonly held = new Map<string, Uint8Array[]>();
-  readonly jobs: string[] = [];
-  private readonly server: JobServer;
-  private queue: Promise<unknown> = Promise.resolve();
-  private count = 0;
-
-  constructor(slots: number, workerHost: Host) {
-    this.slots = slots;
-    this.server = new JobServer(workerHost, 'one');
-  }
-
-  broadcast(brief: Brief): string {
-    this.held.set(`${++this.count}`, [briefBytes(brief, host)]);
-    return `${this.count}`;
-  }
-
-  submit({ request, brief }: Submission) {
-    const key = `${++this.count}`;
-    const { bytes, names } = requestBytes(request);
-    const packet = {
-      ...{ request: bytes, names, isBriefed: brief !== undefined },
-      brief: brief === undefined ? new Uint8Array() : this.held.get(brief)![0],
-      inputs: names.map(([job, position]) => this.held.get(job)![position + 1]),
-    };
-    this.jobs.push(request.name);
-    this.held.set(key, []);
-    const answer = new Promise((resolve) => {
-      this.queue = this.queue.then(async () => {
-        const parts = await performPacket(packet, this.server, host);
-        if (this.held.get(key)?.push(...parts)) resolve(decode(parts[0], host));
-      });
-    });
-    return { key, answer };
-  }
-
-  release(keys: readonly string[]): void {
-    for (const key of keys) this.held.delete(key);
-  }
-}
-
 const SPLIT: Limits = { gatherBytes: 2 ** 30 };
 const PARTITIONED: Limits = { gatherBytes: 500 };
-
-function onCluster(limits: Limits, { directory = NOTEBOOKS, slots = 2, workerHost = host } = {}) {
-  const workspace = new NodeWorkspace({ directory, threads: 1 });
-  const transport = new InProcess(slots, workerHost);
-  workspace.engine.useCluster(clusterOn(transport, limits));
-  return { workspace, transport };
-}
 
 const lets = { big: big.relation, small: small.relation, control: constant(FLOATING, 0.5) };
 const lines = (rows: object[]) => rows.map((row) => JSON.stringify(row));

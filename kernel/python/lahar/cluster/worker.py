@@ -19,14 +19,19 @@ class Engine:
         self.process = subprocess.Popen(
             [*command, name], env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
+        # What it has from the job before, and need not be sent again.
         self.brief_key: str | None = None
+        self.names: set[tuple[str, int]] = set()
 
     def perform(self, job: dict[str, Any], brief: bytes, inputs: list[bytes]) -> list[bytes]:
         is_new = job["brief"] not in (None, self.brief_key)
         header = {"names": job["names"], "isBriefed": job["brief"] is not None}
-        parts = [job["request"], brief if is_new else b"", *inputs]
+        names = [(key, position) for key, position in job["names"]]
+        unsent = [b"" if name in self.names else each for name, each in zip(names, inputs, strict=True)]
+        parts = [job["request"], brief if is_new else b"", *unsent]
         write_message(cast(IO[bytes], self.process.stdin), header, parts)
         self.brief_key = job["brief"] or self.brief_key
+        self.names = set(names)
         return read_message(cast(IO[bytes], self.process.stdout))[1]
 
 

@@ -1,8 +1,10 @@
 import { ownStep } from '../../types/relation.ts';
+import type { Held } from '../fan-out.ts';
 import { Flow } from '../flow.ts';
 import { originOf } from '../origin.ts';
+import type { Gathered } from '../planner.ts';
 import { type Cluster, type Remote, Spread } from '../remote.ts';
-import type { Run } from '../run.ts';
+import type { Planning, Run } from '../run.ts';
 import { Task } from '../task.ts';
 import { awaited, Dispatch, type Limits } from './dispatch.ts';
 import { groupOnWorkers } from './group.ts';
@@ -25,8 +27,11 @@ async function runTask(task: Task, run: Run, parent: Dispatch): Promise<void> {
 function remoteOn(dispatch: Dispatch): Remote {
   const { gatherBytes } = dispatch.limits;
   const isSmall = ({ parts }: Kept): boolean => total(parts, 'bytes') <= gatherBytes;
+  const fetch = (run: Run, held: Held): Planning<Gathered> =>
+    awaited(dispatch.watch(run, fetched(held, dispatch)));
   return {
     gatherBytes,
+    fetch,
     runTask: (task, run) => runTask(task, run, dispatch),
     group: (planner, grouping) => groupOnWorkers(planner, grouping, dispatch),
 
@@ -36,7 +41,7 @@ function remoteOn(dispatch: Dispatch): Remote {
 
     *sortInput(run, flow, rows, types) {
       const kept = yield* awaited(keep(flow, run, dispatch));
-      if (isSmall(kept)) return yield* awaited(dispatch.watch(run, fetched(kept, dispatch)));
+      if (isSmall(kept)) return yield* fetch(run, asHeld(kept));
       const { parts } = kept;
       const task = new Task('sort', ownStep(rows), [kept.task]);
       task.metrics.rowsIn = task.metrics.rowsOut = total(parts, 'rows');
@@ -49,7 +54,7 @@ function remoteOn(dispatch: Dispatch): Remote {
 
     *joinSide(run, flow, side) {
       const right = yield* awaited(keep(flow, run, dispatch));
-      if (isSmall(right)) return yield* awaited(dispatch.watch(run, fetched(right, dispatch)));
+      if (isSmall(right)) return yield* fetch(run, asHeld(right));
       return function* (leftFlow, build, origin) {
         const left = yield* awaited(keep(leftFlow, run, dispatch));
         const task = new Task('index', [], [left.task, right.task]);

@@ -82,11 +82,11 @@ export function keep(flow: Flow, run: Run, parent: Dispatch): Promise<Kept> {
 }
 
 /** Brings kept rows to the coordinator, as one morsel. */
-export async function fetched({ parts, task }: Kept, dispatch: Dispatch): Promise<Gathered> {
-  const refs = parts.map(({ pages }) => pages);
+export async function fetched({ morsels, tasks }: Held, dispatch: Dispatch): Promise<Gathered> {
+  const refs = morsels.flatMap(({ stored }) => stored as PagesRef[]);
   const batches = Array.from({ length: Math.ceil(refs.length / PARTS_PER_FETCH) }, (_, index) =>
     refs.slice(index * PARTS_PER_FETCH, (index + 1) * PARTS_PER_FETCH),
   );
   const done = await dispatch.map('fetch', batches, (batch) => batch);
-  return { morsels: [done.flatMap(({ answer }): Page[] => answer.flat())], tasks: [task] };
+  return { morsels: [done.flatMap(({ answer }): Page[] => answer.flat())], tasks };
 }

@@ -12,6 +12,7 @@ export interface JobPacket {
   /** Empty if the engine has it from the job before. */
   readonly brief: Uint8Array;
   readonly names: readonly InputName[];
+  /** One for each name. It is empty if the job before had that input too. */
   readonly inputs: readonly Uint8Array[];
 }
 
@@ -30,23 +31,33 @@ export function requestBytes(request: unknown): { bytes: Uint8Array; names: Inpu
   return { bytes, names: refs.map(({ keptBy, position }) => [keptBy, position]) };
 }
 
-/** Performs a job, and gives its answer and then each value that it keeps. */
-export async function performPacket(packet: JobPacket, server: JobServer, host: Host): Promise<Uint8Array[]> {
-  if (packet.brief.length > 0) {
-    const [brief, inputs] = decode<[Uint8Array, Input[]]>(packet.brief, host);
-    server.useBrief(decode<Brief>(brief, host), inputs);
+/** An engine's end of the wire. The jobs of an event set read the same assets, so it keeps the last job's inputs. */
+export class PacketServer {
+  private readonly server: JobServer;
+  private readonly host: Host;
+  private inputs = new Map<string, unknown>();
+
+  constructor(server: JobServer, host: Host) {
+    this.server = server;
+    this.host = host;
   }
-  const given = new Map(packet.names.map((name, index) => [name.join(), packet.inputs[index]]));
-  const decoded = new Map<string, unknown>();
-  const get = ({ keptBy, position }: Ref): unknown => {
-    const name = [keptBy, position].join();
-    if (!decoded.has(name)) decoded.set(name, decode(given.get(name) as Uint8Array, host));
-    return decoded.get(name);
-  };
-  const { answer, kept = [] } = await server.perform(
-    decode<JobRequest>(packet.request, host),
-    packet.isBriefed,
-    get,
-  );
-  return [answer, ...kept].map((value) => encode(value).bytes);
+
+  /** Performs a job, and gives its answer and then each value that it keeps. */
+  async perform({ request, isBriefed, brief, names, inputs }: JobPacket): Promise<Uint8Array[]> {
+    const { server, host, inputs: earlier } = this;
+    if (brief.length > 0) {
+      const [bytes, files] = decode<[Uint8Array, Input[]]>(brief, host);
+      server.useBrief(decode<Brief>(bytes, host), files);
+    }
+    this.inputs = new Map(
+      names.map((name, at) => [
+        name.join(),
+        inputs[at].length > 0 ? decode(inputs[at], host) : earlier.get(name.join()),
+      ]),
+    );
+    earlier.clear();
+    const get = ({ keptBy, position }: Ref): unknown => this.inputs.get([keptBy, position].join());
+    const { answer, kept = [] } = await server.perform(decode<JobRequest>(request, host), isBriefed, get);
+    return [answer, ...kept].map((value) => encode(value).bytes);
+  }
 }
