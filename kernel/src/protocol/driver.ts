@@ -1,5 +1,5 @@
 import type { Json, Packet } from './binary.ts';
-import type { Problem } from './errors.ts';
+import { type Problem, toProblem } from './errors.ts';
 import type { MimeBundle } from './mime.ts';
 
 /** A cell's outputs, in the order of Jupyter's IOPub messages. All plain data. */
@@ -45,6 +45,10 @@ export interface Failure {
   readonly problem: Problem;
 }
 
+export function failure(error: unknown): Failure {
+  return { status: 'error', problem: toProblem(error) };
+}
+
 export interface Completion {
   readonly text: string;
   /** `function`, `step`, `attribute`, `variable` and so on, as JupyterLab's completer shows them. */
@@ -86,7 +90,7 @@ export interface NotebookDriver {
   evaluate(expression: string): Promise<{ status: 'ok'; bundle: MimeBundle } | Failure>;
   isComplete(code: string): Promise<Completeness>;
   complete(code: string, cursor: number): Promise<Completions>;
-  inspect(code: string, cursor: number, detail: number): Promise<MimeBundle | undefined>;
+  inspect(code: string, cursor: number): Promise<MimeBundle | undefined>;
   /** For a `comm_open` to `COMM_TARGET`. Its data, if any, is a first message. */
   openComm(commId: string, packet: Packet): Promise<void>;
   receiveComm(commId: string, packet: Packet): Promise<void>;

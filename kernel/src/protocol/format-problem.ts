@@ -20,7 +20,8 @@ const HEADINGS: Record<ProblemKind, string> = {
 };
 /** The messages of these kinds start with their heading. */
 const SELF_HEADED: readonly ProblemKind[] = ['interrupt', 'internal'];
-const ANSI = { error: '1;31', place: '36', hint: '32' };
+/** Not bold: JupyterLab draws bold red darker, which is lost on its dark theme's ground for errors. */
+const ANSI = { error: '31', place: '36', hint: '32' };
 /** How many characters of a long line show before the fault, and from it on. */
 const CONTEXT = { before: 70, after: 90 };
 
@@ -75,4 +76,9 @@ export function formatProblem(problem: Problem, style: ProblemStyle = {}): strin
     if (note.span) lines.push(...excerpt(note.span, paint));
   }
   return lines.join('\n');
+}
+
+/** For a place that has its own way to say that something is wrong, such as a warning or a control. */
+export function unheaded(problem: Problem): string {
+  return formatProblem(problem, { heading: '' });
 }

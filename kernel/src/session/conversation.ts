@@ -1,5 +1,5 @@
 import { LaharError, toProblem } from '../protocol/errors.ts';
-import { formatProblem } from '../protocol/format-problem.ts';
+import { unheaded } from '../protocol/format-problem.ts';
 import type { ClientMessage } from '../protocol/messages.ts';
 import type { Malformed } from './client-messages.ts';
 import type { Client } from './clients.ts';
@@ -20,8 +20,7 @@ export async function handleMessage(
     const body = await act(session, client, message);
     if (id !== undefined) client.outbox.push({ type: 'reply', id, body });
   } catch (error) {
-    if (id !== undefined)
-      client.outbox.push({ type: 'reply', id, error: formatProblem(toProblem(error), { heading: '' }) });
+    if (id !== undefined) client.outbox.push({ type: 'reply', id, error: unheaded(toProblem(error)) });
   }
 }
 

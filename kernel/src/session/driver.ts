@@ -1,7 +1,6 @@
 import { viewOf } from '../display/bundle.ts';
 import type { Packet } from '../protocol/binary.ts';
-import type { Failure, NotebookDriver } from '../protocol/driver.ts';
-import { toProblem } from '../protocol/errors.ts';
+import { failure, type NotebookDriver } from '../protocol/driver.ts';
 import type { MimeBundle } from '../protocol/mime.ts';
 import { cellCompleteness, parseExpression } from '../syntax/index.ts';
 import { check } from '../types/check.ts';
@@ -15,10 +14,6 @@ import { Session, type SessionOptions } from './session.ts';
 
 /** How often open pages are brought up to date with the files on disk. */
 const FILE_CHECK_MS = 2000;
-
-function failure(error: unknown): Failure {
-  return { status: 'error', problem: toProblem(error) };
-}
 
 async function evaluate(session: Session, text: string): Promise<MimeBundle> {
   const { workspace, activity } = session;

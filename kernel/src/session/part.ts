@@ -11,6 +11,7 @@ import {
   textOf,
   toProblem,
 } from '../protocol/errors.ts';
+import { unheaded } from '../protocol/format-problem.ts';
 import type { CallAddress } from '../protocol/messages.ts';
 import { addressKey } from '../syntax/rewrite.ts';
 import type { Expr } from '../types/expr.ts';
@@ -271,7 +272,7 @@ export class Part {
     const project = extendProject(this.project(checked, 0), body, environment);
     checked.meaning = () => project;
     checked.faults = checkProjectCell(project, body, environment);
-    for (const problem of checked.faults) checked.warnings.add(this.program.warningText(problem));
+    for (const problem of checked.faults) checked.warnings.add(unheaded(problem));
   }
 
   private checkPython(checked: Checked, body: Source): void {

@@ -1,12 +1,13 @@
 import type { ControlEnvironment, ControlHost } from '../display/controls/control.ts';
 import { loadProject, NO_PROJECT, type Project, withProject } from '../project/index.ts';
 import type { Workspace } from '../project/workspace.ts';
-import { type Problem, Signal, toProblem } from '../protocol/errors.ts';
-import { formatProblem } from '../protocol/format-problem.ts';
+import { Signal, toProblem } from '../protocol/errors.ts';
+import { unheaded } from '../protocol/format-problem.ts';
 import type { Environment } from '../types/scope.ts';
 import type { Activity } from './activity.ts';
 import type { Cell, Definition } from './cell.ts';
 import { CellOrder } from './cell-order.ts';
+import { Definers } from './definers.ts';
 import { DryRun } from './dry-run.ts';
 import { FileWatch } from './file-watch.ts';
 import type { Output } from './output.ts';
@@ -27,14 +28,6 @@ export interface EnvironmentParts extends Pick<Environment, 'binding' | 'binding
   readonly controls?: ControlHost;
   warn?(message: string): void;
   onFile?(path: string): void;
-}
-
-interface Index {
-  readonly hasFailedCell: boolean;
-  /** The ids of the cells that define each name. Those that have a place are in its order. */
-  readonly definers: Map<string, string[]>;
-  /** No cell below this place has run. */
-  lastPlace: number;
 }
 
 function haveSameNames(a?: Cell, b?: Cell): boolean {
@@ -70,7 +63,7 @@ export class Program {
   private readonly projectFile: string | null;
   private readonly byId = new Map<string, Cell>();
   private readonly outputs = new Map<string, Output>();
-  private index?: Index;
+  private index?: Definers;
   private base?: { readonly project: Project; readonly files: FileWatch; epoch: number };
 
   constructor(workspace: Workspace, activity: Activity, { project, saving }: ProgramOptions) {
@@ -120,10 +113,8 @@ export class Program {
     else this.byId.delete(id);
     this.unsettled.add(id);
     this.changes++;
-    if (old?.hasFailed || cell?.hasFailed) this.rearranged();
-    else if (cell && isUnseen) this.addTo(index, cell);
-    else if (haveSameNames(old, cell)) index.lastPlace = Math.max(index.lastPlace, place ?? -1);
-    else this.rearranged();
+    if (old?.hasFailed || !(isUnseen || haveSameNames(old, cell))) this.rearranged();
+    else if (cell && this.order.has(id)) index.add(cell, place, old ? [cell.lastRun] : cell.runs);
   }
 
   /** The output of this id, in a deleted cell too. */
@@ -179,8 +170,9 @@ export class Program {
   }
 
   namesAt(from: Viewpoint, statement = 0): string[] {
-    const names = [...this.indexed().definers.keys()];
-    return names.filter((name) => !name.startsWith('\0') && this.resolve(name, from, statement));
+    return this.indexed().names.filter(
+      (name) => !name.startsWith('\0') && this.resolve(name, from, statement),
+    );
   }
 
   /** The project file, as it is now. */
@@ -216,10 +208,6 @@ export class Program {
     return withProject(environment, project);
   }
 
-  warningText(problem: Problem): string {
-    return formatProblem(problem, { heading: '' });
-  }
-
   private loadBase(): NonNullable<Program['base']> {
     const { host } = this.workspace;
     const files = this.files.branch();
@@ -233,44 +221,24 @@ export class Program {
         project = loadProject(path, this.workspace.environment({ warn, onFile: files.add }));
     } catch (error) {
       if (error instanceof Signal) throw error;
-      warn(this.warningText(toProblem(error)));
+      warn(unheaded(toProblem(error)));
     }
-    for (const problem of project.problems) warn(this.warningText(problem));
+    for (const problem of project.problems) warn(unheaded(problem));
     return { project, files, epoch: this.epoch };
   }
 
   /** For a cell with a place, the nearest above it. For one without, the one that had run last when it ran. */
   private definerAbove(name: string, from: Viewpoint): Cell | undefined {
-    const candidates = this.indexed().definers.get(name) ?? [];
-    const place = this.order.placeOf(from.id);
-    if (place !== undefined) {
-      const above = candidates.findLast((id) => (this.order.placeOf(id) ?? Infinity) < place);
-      return above === undefined ? undefined : this.byId.get(above);
-    }
-    let latest: { cell: Cell; run: number } | undefined;
-    for (const id of candidates) {
-      const cell = this.byId.get(id) as Cell;
-      const run = id === from.id ? undefined : cell.runs.findLast((each) => each < from.lastRun);
-      if (run !== undefined && run > (latest?.run ?? -1)) latest = { cell, run };
-    }
-    return latest?.cell;
+    const [index, place] = [this.indexed(), this.order.placeOf(from.id)];
+    const id =
+      place === undefined ? index.latestBefore(name, from.lastRun, from.id) : index.nearestAbove(name, place);
+    return id === undefined ? undefined : this.byId.get(id);
   }
 
-  private indexed(): Index {
+  private indexed(): Definers {
     if (this.index) return this.index;
-    const { cells } = this;
-    this.index = {
-      hasFailedCell: cells.some(({ hasFailed }) => hasFailed),
-      definers: new Map(),
-      lastPlace: -1,
-    };
-    for (const cell of cells) this.addTo(this.index, cell);
-    return this.index;
-  }
-
-  private addTo(index: Index, { id, definitions }: Cell): void {
-    for (const name of definitions.keys())
-      if (!index.definers.get(name)?.push(id)) index.definers.set(name, [id]);
-    index.lastPlace = this.order.placeOf(id) ?? index.lastPlace;
+    const index = new Definers();
+    for (const cell of this.cells) index.add(cell, this.order.placeOf(cell.id), cell.runs);
+    return (this.index = index);
   }
 }

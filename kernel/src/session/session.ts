@@ -3,6 +3,7 @@ import type { Project } from '../project/index.ts';
 import type { Workspace } from '../project/workspace.ts';
 import type { CellEvent, DriverOptions, ExecuteRequest, SessionEvent } from '../protocol/driver.ts';
 import { LaharError, toProblem } from '../protocol/errors.ts';
+import { unheaded } from '../protocol/format-problem.ts';
 import type { Expr } from '../types/expr.ts';
 import type { Environment } from '../types/scope.ts';
 import { Activity } from './activity.ts';
@@ -199,7 +200,7 @@ export class Session {
         emit({
           kind: 'stream',
           name: 'stderr',
-          text: `Warning: ${this.program.warningText(toProblem(error))}\n`,
+          text: `Warning: ${unheaded(toProblem(error))}\n`,
         });
       }
     }

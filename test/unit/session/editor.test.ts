@@ -110,14 +110,14 @@ test.for<[string, RegExp]>([
   ['sites -> filter(dep|th > 1)', /^depth: .*floating/],
   ['scaled(1, |', /^scaled\(value: anything, factor: anything\)[^]+value \* factor/],
 ])('help on %s', async ([marked, expected]) => {
-  const bundle = await (await session()).kernel.driver.inspect(...at(marked), 0);
+  const bundle = await (await session()).kernel.driver.inspect(...at(marked));
   expect(bundle?.['text/plain']).toMatch(expected);
 });
 
 test("a project's description stays text in help", async () => {
   const ini =
     '[function f]\ndescription = <img src=x onerror=alert(1)>\nframework = expression\nsource = x -> x\n';
-  const bundle = await (await session([], { 'project.ini': ini })).kernel.driver.inspect('f(', 2, 0);
+  const bundle = await (await session([], { 'project.ini': ini })).kernel.driver.inspect('f(', 2);
   expect(bundle?.['text/markdown']).toContain('&#60;img src=x onerror=alert(1)&#62;');
 });
 

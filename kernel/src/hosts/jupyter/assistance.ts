@@ -21,7 +21,7 @@ export async function complete(evaluator: Evaluator, request: Message): Promise<
 export async function inspect(evaluator: Evaluator, request: Message): Promise<object> {
   const code = textField(request, 'code');
   const cursor = toUtf16Offset(code, request.content.cursor_pos);
-  const bundle = await evaluator.call('inspect', [code, cursor, request.content.detail_level ? 1 : 0]);
+  const bundle = await evaluator.call('inspect', [code, cursor]);
   return { status: 'ok', found: bundle !== undefined, data: bundle ?? {}, metadata: {} };
 }
 

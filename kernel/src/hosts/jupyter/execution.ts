@@ -1,14 +1,9 @@
-import type { CellEvent, ExecuteRequest, Failure } from '../../protocol/driver.ts';
-import { toProblem } from '../../protocol/errors.ts';
+import { type CellEvent, type ExecuteRequest, failure } from '../../protocol/driver.ts';
 import type { Publish } from './channels.ts';
 import { errorContent, outputMessage, textField } from './contents.ts';
 import type { Evaluator } from './evaluator.ts';
 import { History } from './history.ts';
 import { isFields, type Message } from './wire.ts';
-
-function failure(error: unknown): Failure {
-  return { status: 'error', problem: toProblem(error) };
-}
 
 function cellOf({ metadata: { cellId, deletedCells } }: Message): Partial<ExecuteRequest> {
   return {
