@@ -4,9 +4,9 @@ import type { FileSystem } from '../protocol/host.ts';
 import { directoryOf, extensionOf, withoutExtension } from '../protocol/paths.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { geometryPath, type StructType } from '../types/types.ts';
+import { cutToBytes, utf8 } from './common/bytes.ts';
 import type { Format, FormatContext, FormatOptions, TableWriter } from './format.ts';
 import { formatNamed, formatOfPath, FORMATS } from './registry.ts';
-import { cutToBytes, utf8 } from './common/bytes.ts';
 import { leavesOf } from './tabular/leaves.ts';
 
 export interface OutputRequest {

@@ -87,6 +87,14 @@ export const TABLE_FORMATS: readonly Format[] = [
     writer: lazy(async () => (await import('./geojson/writer.ts')).createGeoJsonWriter),
   },
   {
+    id: 'kml',
+    aliases: ['kmz'],
+    extensions: ['.kml', '.kmz'],
+    help: 'The placemarks of a KML file or a KMZ archive.',
+    options: { ...CRS_NAME, ...SKIP_INVALID },
+    table: lazy(async () => (await import('./kml/reader.ts')).kmlReader),
+  },
+  {
     id: 'parquet',
     aliases: ['geoparquet'],
     extensions: ['.parquet', '.geoparquet', '.pq'],

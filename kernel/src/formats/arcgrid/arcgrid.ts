@@ -2,11 +2,11 @@ import type { RasterDescription, RasterReader } from '../../geo/raster.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
 import { CHANGED } from '../common/bad-file.ts';
+import { Damage, opening, reading } from '../common/damage.ts';
+import { layerCrs } from '../common/options.ts';
 import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
-import { Damage, opening, reading } from '../grids/damage.ts';
 import { decodeCells, type Encoding, encodingOf, parseMarker } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
-import { layerCrs } from '../common/options.ts';
 import { type Place, Words } from './words.ts';
 
 interface Layout {

@@ -1,7 +1,7 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { markedEncoding } from '../../protocol/text.ts';
+import { Damage } from '../common/damage.ts';
 import { scanFloating } from '../common/scan-number.ts';
-import { Damage } from '../grids/damage.ts';
 import { parseMarker } from '../grids/encoding.ts';
 
 /** Where a word starts: its character and its line. */

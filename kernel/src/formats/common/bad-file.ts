@@ -54,6 +54,7 @@ export function recognise(start: Uint8Array): { what: string; format?: string } 
   if (found) return { what: found[1], format: found[2] };
   const visible = text.replace(/^\xef\xbb\xbf/, '').trimStart();
   if (/^<(!doctype html|html)/i.test(visible)) return { what: 'a web page' };
+  if (/^(<\?xml[^>]*>\s*)?<kml\b/.test(visible)) return { what: 'KML', format: 'kml' };
   if (visible.startsWith('<?xml')) return { what: 'an XML document' };
   if (/^(\[\s*)?\{\s*"[^"]*"\s*:/.test(visible)) return { what: 'JSON text', format: 'geojson' };
   return undefined;

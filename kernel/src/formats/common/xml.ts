@@ -1,7 +1,12 @@
 export interface Element {
+  /** Without its namespace prefix. */
+  readonly name: string;
   readonly attributes: string;
   readonly content: string;
 }
+
+/** A document is held as one string. */
+export const MAX_XML_BYTES = 500_000_000;
 
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const patterns = new Map<string, RegExp>();
@@ -13,18 +18,18 @@ function pattern(source: string, flags = ''): RegExp {
 }
 
 /**
- * The elements of one name, with any namespace prefix. It is for those that are never nested in their own kind, where
- * it does what a parser would, many times faster, and expands no entities of the file's own making.
+ * The elements of one name, or of several as `a|b`, with any namespace prefix. For those that are never nested in
+ * their own kind, this does what a parser would, many times faster, and expands no entities of the file's making.
  */
 export function elements(xml: string, name: string): Element[] {
   const found: Element[] = [];
-  const opening = pattern(`<((?:\\w{1,20}:)?${name})(\\s[^<>]*?)?(/?)>`, 'g');
+  const opening = pattern(`<((?:\\w{1,20}:)?(${name}))(\\s[^<>]*?)?(/?)>`, 'g');
   opening.lastIndex = 0;
   for (let match = opening.exec(xml); match; match = opening.exec(xml)) {
-    const [, tag, attributes = '', slash] = match;
+    const [, tag, own, attributes = '', slash] = match;
     const end = slash ? opening.lastIndex : xml.indexOf(`</${tag}>`, opening.lastIndex);
     if (end < 0) break;
-    found.push({ attributes, content: xml.slice(opening.lastIndex, end) });
+    found.push({ name: own, attributes, content: xml.slice(opening.lastIndex, end) });
     opening.lastIndex = end;
   }
   return found;
@@ -44,5 +49,12 @@ export function unescaped(text: string): string {
       const code = Number(`0${digits}`);
       return code <= 0x10ffff ? String.fromCodePoint(code) : whole;
     },
+  );
+}
+
+/** The same XML without comments or CDATA sections, in which `elements` would find what only looks like markup. */
+export function plainXml(xml: string): string {
+  return xml.replace(/<!--.*?(?:-->|$)|<!\[CDATA\[(.*?)(?:\]\]>|$)/gs, (_, text: string = '') =>
+    text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
   );
 }

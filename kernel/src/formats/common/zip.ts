@@ -1,5 +1,6 @@
 import { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
+import { extensionOf, fileNameOf } from '../../protocol/paths.ts';
 import { decoderFor } from '../../protocol/text.ts';
 import type { FormatContext } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, mislabelled } from './bad-file.ts';
@@ -48,6 +49,11 @@ export class ZipArchive {
 
   get names(): string[] {
     return [...this.entries.keys()];
+  }
+
+  /** The names with an extension, less the hidden companion that macOS adds for each. */
+  members(extension: string): string[] {
+    return this.names.filter((name) => extensionOf(name) === extension && !fileNameOf(name).startsWith('._'));
   }
 
   unpack(name: string, limit = MAX_UNPACKED_BYTES): Uint8Array {

@@ -1,9 +1,9 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, markedEncoding, requireEncoding, westernSample } from '../../protocol/text.ts';
-import { isAscii } from '../common/bytes.ts';
-import type { FormatContext, OpenRequest } from '../format.ts';
 import { badFile, mislabelled, recognise, warnOfWestern } from '../common/bad-file.ts';
+import { isAscii } from '../common/bytes.ts';
 import { textOption } from '../common/options.ts';
+import type { FormatContext, OpenRequest } from '../format.ts';
 import { Lines } from './lines.ts';
 
 const CHUNK_BYTES = 1 << 18;

@@ -1,6 +1,6 @@
-import type { FormatOptions } from '../format.ts';
 import { excerpt, warnAbout } from '../common/bad-file.ts';
 import { badOption, textOption } from '../common/options.ts';
+import type { FormatOptions } from '../format.ts';
 import { CellScanner, QUOTE, RecordScanner } from './cell-scanner.ts';
 import type { Lines } from './lines.ts';
 import { parseNumber } from './numbers.ts';

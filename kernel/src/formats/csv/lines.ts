@@ -1,9 +1,9 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, encodingHint, firstUndecodableLine } from '../../protocol/text.ts';
-import type { FormatContext } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, excerpt } from '../common/bad-file.ts';
 import { ReusedBuffer, utf8 } from '../common/bytes.ts';
+import type { FormatContext } from '../format.ts';
 import { CR, LF } from './cell-scanner.ts';
 
 const chunkBuffer = new ReusedBuffer();

@@ -3,16 +3,16 @@ import type { ReadableFile } from '../../protocol/host.ts';
 import { extensionOf } from '../../protocol/paths.ts';
 import { GEOMETRY, INTEGER, isNumeric, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
 import { warnAbout } from '../common/bad-file.ts';
+import { badOption, flagOption, layerCrs, listOption, textOption } from '../common/options.ts';
 import type { FormatContext, FormatOptions, OpenRequest, TableDescription } from '../format.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { badOption, flagOption, layerCrs, listOption, textOption } from '../common/options.ts';
 import { ColumnSurvey } from './column-survey.ts';
 import { type Detected, detectTypes } from './detect.ts';
 import { openLines } from './encoding.ts';
-import { removeGuard } from './quoting.ts';
 import { type Header, readHeader } from './header.ts';
 import type { Lines } from './lines.ts';
 import type { DecimalMark } from './numbers.ts';
+import { removeGuard } from './quoting.ts';
 import { SAMPLE_BYTES, surveyRows } from './survey.ts';
 
 /** What a reader learns from any surprise: that a sample will not do. */

@@ -6,15 +6,15 @@ import { counted } from '../../protocol/counts.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor } from '../../protocol/text.ts';
 import { Shape } from '../../types/values.ts';
-import { type ColumnRequest, type FormatContext, Reopen, type TableDescription } from '../format.ts';
 import { CHANGED, excerpt } from '../common/bad-file.ts';
+import { type ColumnRequest, type FormatContext, Reopen, type TableDescription } from '../format.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { countLines } from './cell-scanner.ts';
-import { isNullMarker } from './numbers.ts';
-import { removeGuard } from './quoting.ts';
 import { Lines } from './lines.ts';
+import { isNullMarker } from './numbers.ts';
 import { type CsvLayout, type PointColumns, WHOLE_FILE } from './open.ts';
+import { removeGuard } from './quoting.ts';
 import { type RowFault, RowParser } from './rows.ts';
 
 const decodeUtf8 = decoderFor('utf-8');

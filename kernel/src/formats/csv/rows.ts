@@ -1,8 +1,8 @@
 import { withRoom } from '../../columns/arrays.ts';
 import type { Type } from '../../types/types.ts';
 import { viewOf } from '../common/bytes.ts';
-import { type Cells, NumberCells } from '../tabular/cells.ts';
 import { scanFloating, scanInteger } from '../common/scan-number.ts';
+import { type Cells, NumberCells } from '../tabular/cells.ts';
 import { TextCells } from '../tabular/text-cells.ts';
 import { CellScanner, CR, LF, plainRunEnd, QUOTE, SPACE } from './cell-scanner.ts';
 import { isNullMarker, parseNumber } from './numbers.ts';

@@ -1,11 +1,11 @@
 import type { Page } from '../../columns/column.ts';
 import { counted } from '../../protocol/counts.ts';
 import { fileNameOf } from '../../protocol/paths.ts';
+import { flagOption } from '../common/options.ts';
 import type { FormatContext, TableWriter, WriteRequest } from '../format.ts';
 import { TextFile } from '../tabular/buffered-file.ts';
 import { cellText, type Leaf, leavesOf, mapLeaf } from '../tabular/leaves.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { flagOption } from '../common/options.ts';
 import { addGuard, cellQuoter } from './quoting.ts';
 
 export function createCsvWriter(

@@ -1,14 +1,14 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { decoderFor, decodeText } from '../../protocol/text.ts';
-import { withFile } from '../common/files.ts';
-import { Lines } from '../csv/lines.ts';
-import type { FormatContext } from '../format.ts';
 import { badFile, excerpt } from '../common/bad-file.ts';
 import { memoryFile, utf8 } from '../common/bytes.ts';
-import { MAX_UNPACKED_BYTES, unpacked } from '../common/unpacked.ts';
-import { geometryKind } from './geometry.ts';
+import { withFile } from '../common/files.ts';
 import { type Json, parseJson } from '../common/json.ts';
+import { MAX_UNPACKED_BYTES, unpacked } from '../common/unpacked.ts';
+import { Lines } from '../csv/lines.ts';
+import type { FormatContext } from '../format.ts';
+import { geometryKind } from './geometry.ts';
 import type { ByteRange, Outline } from './outline.ts';
 
 /** A file that is not UTF-8 is converted in memory. `encoding` is the user's word on what it is. */
@@ -23,7 +23,7 @@ export class FeatureFile {
   private readonly path: string;
   private readonly context: FormatContext;
 
-  private constructor(file: ReadableFile, path: string, context: FormatContext) {
+  constructor(file: ReadableFile, path: string, context: FormatContext) {
     this.file = file;
     this.path = path;
     this.context = context;

@@ -1,14 +1,14 @@
 import { WGS84 } from '../../geo/crs/crs.ts';
 import { markedEncoding } from '../../protocol/text.ts';
 import { GEOMETRY, nullableIf, structOf } from '../../types/types.ts';
+import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout } from '../common/bad-file.ts';
 import { latin1 } from '../common/bytes.ts';
 import { withFile } from '../common/files.ts';
-import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout } from '../common/bad-file.ts';
-import { uniqueNames } from '../tabular/names.ts';
-import { flagOption, layerCrs, textOption } from '../common/options.ts';
-import { type Conversion, FeatureFile } from './features.ts';
 import { isObject, type Json, jsonSpelling, memberOf } from '../common/json.ts';
+import { flagOption, layerCrs, textOption } from '../common/options.ts';
+import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
+import { uniqueNames } from '../tabular/names.ts';
+import { type Conversion, FeatureFile } from './features.ts';
 import { type ByteRange, type Outline, outlineOf } from './outline.ts';
 import { Seen } from './properties.ts';
 
@@ -117,7 +117,7 @@ function readShell(source: FeatureFile, start: number, [from, to]: ByteRange): J
 }
 
 /** Undefined if the file turns out not to be UTF-8. */
-function describe(
+export function describeFeatures(
   source: FeatureFile,
   conversion: Conversion,
   request: OpenRequest,
@@ -192,7 +192,9 @@ export function openGeoJson(request: OpenRequest, context: FormatContext): Table
   const encoding = textOption(options, 'encoding');
   const marked = withFile(context, path, (file) => markedEncoding(file.read(0, 1024)));
   const attempt = (conversion: Conversion): TableDescription<GeoJsonLayout> | undefined =>
-    FeatureFile.use(path, conversion, context, (source) => describe(source, conversion, request, context));
+    FeatureFile.use(path, conversion, context, (source) =>
+      describeFeatures(source, conversion, request, context),
+    );
   const mayBeUtf8 = (marked?.encoding ?? encoding ?? 'utf-8') === 'utf-8';
   return (mayBeUtf8 ? attempt(undefined) : undefined) ?? attempt({ encoding })!;
 }

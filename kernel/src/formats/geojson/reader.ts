@@ -1,16 +1,17 @@
 import { columnOf } from '../../columns/builders.ts';
 import type { Column, Page } from '../../columns/column.ts';
-import type { ColumnRequest, FormatContext, TableDescription, TableFormat } from '../format.ts';
 import { CHANGED, excerpt } from '../common/bad-file.ts';
+import { jsonSpelling, memberOf } from '../common/json.ts';
+import type { ColumnRequest, FormatContext, TableDescription, TableFormat } from '../format.ts';
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { FeatureFile } from './features.ts';
 import { readGeometry } from './geometry.ts';
-import { jsonSpelling, memberOf } from '../common/json.ts';
 import { type GeoJsonLayout, isFeature, openGeoJson } from './open.ts';
 import { propertyValue } from './properties.ts';
 
-function read(
+export function readFeatures(
+  source: FeatureFile,
   { path, type, layout }: TableDescription<GeoJsonLayout>,
   partition: number,
   requests: readonly ColumnRequest[],
@@ -19,11 +20,9 @@ function read(
   const batch = layout.batches[partition];
   const invalid = new InvalidRows(path, layout.skipsInvalid, context);
   const place = (row: number): string => `feature ${layout.firstRows[partition] + row + 1}`;
-  const features = FeatureFile.use(path, layout.conversion, context, (source) => {
-    const text = source.text(batch);
-    if (text === undefined) throw source.problem(CHANGED);
-    return source.features(text, batch[0], layout.style);
-  }).map((item, row) => {
+  const text = source.text(batch);
+  if (text === undefined) throw source.problem(CHANGED);
+  const features = source.features(text, batch[0], layout.style).map((item, row) => {
     if (isFeature(item)) return item;
     invalid.reject(row, () => `${place(row)} is not a GeoJSON feature: ${excerpt(jsonSpelling(item))}`);
     return null;
@@ -56,4 +55,10 @@ function read(
   );
 }
 
-export const geoJsonReader: TableFormat<GeoJsonLayout> = { open: openGeoJson, read };
+export const geoJsonReader: TableFormat<GeoJsonLayout> = {
+  open: openGeoJson,
+  read: (table, partition, columns, context) =>
+    FeatureFile.use(table.path, table.layout.conversion, context, (source) =>
+      readFeatures(source, table, partition, columns, context),
+    ),
+};

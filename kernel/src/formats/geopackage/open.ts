@@ -1,11 +1,11 @@
 import { partitionSize } from '../../columns/column.ts';
 import type { Database, ReadableFile } from '../../protocol/host.ts';
 import { structOf, type Type } from '../../types/types.ts';
-import { withFile } from '../common/files.ts';
-import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
 import { badFile, CUT_SHORT_HINT, mislabelled } from '../common/bad-file.ts';
 import { latin1, viewOf } from '../common/bytes.ts';
+import { withFile } from '../common/files.ts';
 import { flagOption, layerCrs } from '../common/options.ts';
+import type { FormatContext, OpenRequest, TableDescription } from '../format.ts';
 import { describeLayer, type Layer, quoted } from './schema.ts';
 import { type LeafIndex, type PageFormat, TableTree } from './tree.ts';
 

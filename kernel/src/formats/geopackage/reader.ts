@@ -1,5 +1,6 @@
 import type { Page } from '../../columns/column.ts';
 import { decoderFor } from '../../protocol/text.ts';
+import { badFile, excerpt } from '../common/bad-file.ts';
 import { withFile } from '../common/files.ts';
 import {
   type ColumnRequest,
@@ -8,7 +9,6 @@ import {
   type TableDescription,
   type TableFormat,
 } from '../format.ts';
-import { badFile, excerpt } from '../common/bad-file.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { Field, serialSize } from './field.ts';
 import { type GeoPackageLayout, openGeoPackage, type Pages, treeOf, withDatabase } from './open.ts';

@@ -1,9 +1,9 @@
 import { entryOfCode } from '../../geo/crs/table.ts';
 import type { Database, SqlValue } from '../../protocol/host.ts';
 import { BOOLEAN, FLOATING, GEOMETRY, INTEGER, nullableIf, TEXT, type Type } from '../../types/types.ts';
-import type { FormatContext, OpenRequest } from '../format.ts';
 import { badFile } from '../common/bad-file.ts';
 import { chooseLayer } from '../common/options.ts';
+import type { FormatContext, OpenRequest } from '../format.ts';
 
 export interface LayerColumn {
   readonly name: string;

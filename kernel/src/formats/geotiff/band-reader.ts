@@ -1,8 +1,8 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
+import { Damage, libraryCall } from '../common/damage.ts';
 import { unpackZstd } from '../common/zstd.ts';
 import type { FormatContext } from '../format.ts';
-import { Damage, libraryCall } from '../grids/damage.ts';
 import type { Compression, StoredBand } from './image.ts';
 import { canReadInParts, LongSegment } from './long-segment.ts';
 import { decodeLzw } from './lzw.ts';

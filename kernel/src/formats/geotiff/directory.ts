@@ -1,5 +1,5 @@
 import type { ReadableFile } from '../../protocol/host.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { type NumberType, numbersOf, sizeOf } from '../grids/numbers.ts';
 
 export const Tag = {

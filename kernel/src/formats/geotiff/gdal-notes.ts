@@ -1,5 +1,5 @@
+import { Damage } from '../common/damage.ts';
 import { attribute, type Element, elements, unescaped } from '../common/xml.ts';
-import { Damage } from '../grids/damage.ts';
 import { type DeclaredEncoding, parseMarker } from '../grids/encoding.ts';
 import { type Directory, Tag } from './directory.ts';
 

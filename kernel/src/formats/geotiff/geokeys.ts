@@ -1,6 +1,6 @@
 import { termsText } from '../../geo/crs/proj-string.ts';
 import { ellipsoidOfCode } from '../../geo/crs/table.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { type Directory, Tag } from './directory.ts';
 
 const Key = {

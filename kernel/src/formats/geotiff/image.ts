@@ -1,4 +1,4 @@
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import type { NumberType } from '../grids/numbers.ts';
 import { type Directory, Tag } from './directory.ts';
 

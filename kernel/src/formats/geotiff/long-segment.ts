@@ -1,6 +1,6 @@
 import type { Inflate } from 'fflate';
 import { lazy } from '../../protocol/pending.ts';
-import { Damage, libraryCall } from '../grids/damage.ts';
+import { Damage, libraryCall } from '../common/damage.ts';
 import type { Compression } from './image.ts';
 import { decodeLzwRun, MAX_RUN_INPUT, MAX_RUN_OUTPUT } from './lzw.ts';
 import { decodePackBits } from './packbits.ts';

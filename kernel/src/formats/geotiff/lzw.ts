@@ -1,4 +1,4 @@
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 
 const CLEAR = 256;
 const END = 257;

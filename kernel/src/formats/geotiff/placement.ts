@@ -1,6 +1,6 @@
 import type { Affine } from '../../geo/grid.ts';
 import { extensionOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { parseMarker } from '../grids/encoding.ts';
 import type { Sidecars } from '../grids/sidecars.ts';
 import { type Directory, Tag } from './directory.ts';

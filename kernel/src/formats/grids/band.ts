@@ -1,6 +1,6 @@
 import { LaharError } from '../../protocol/errors.ts';
-import type { FormatOptions } from '../format.ts';
 import { textOption } from '../common/options.ts';
+import type { FormatOptions } from '../format.ts';
 
 /** The option `band`, which counts from 1, as an index from 0. */
 export function chosenBand(options: FormatOptions, bands: number, fileName: string): number {

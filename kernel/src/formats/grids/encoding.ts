@@ -1,5 +1,5 @@
-import type { FormatOptions } from '../format.ts';
 import { badOption, flagOption, listOption } from '../common/options.ts';
+import type { FormatOptions } from '../format.ts';
 import { isExactInFloat32, type NumberType } from './numbers.ts';
 
 /** How stored numbers become values. */

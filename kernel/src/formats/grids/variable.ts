@@ -1,7 +1,7 @@
 import { decoderFor } from '../../protocol/text.ts';
+import { fromBigInt } from '../../types/integers.ts';
 import type { Type } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
-import { fromBigInt } from '../../types/integers.ts';
 import { latin1 } from '../common/bytes.ts';
 import { type ExactArray, isWide, type NumberType } from './numbers.ts';
 

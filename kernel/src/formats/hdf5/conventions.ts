@@ -1,4 +1,5 @@
 import { LaharError } from '../../protocol/errors.ts';
+import { listOption } from '../common/options.ts';
 import type { FormatOptions } from '../format.ts';
 import { type Encoding, encodingOf } from '../grids/encoding.ts';
 import { exactNumbersOf, type ExactArray, type NumberType, sizeOf } from '../grids/numbers.ts';
@@ -11,7 +12,6 @@ import {
   textOfBytes,
   type Variable,
 } from '../grids/variable.ts';
-import { listOption } from '../common/options.ts';
 import { absolutePath, requireVariable } from './open.ts';
 
 /** What NetCDF writes in cells that were never given a value. For bytes it is too likely to be real data. */

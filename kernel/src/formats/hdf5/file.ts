@@ -1,7 +1,7 @@
 import type { Metadata } from 'h5wasm';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { latin1 } from '../common/bytes.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import {
   type ArrayFile,
   type Dimension,

@@ -1,6 +1,7 @@
 import { crsInfo, WGS84 } from '../../geo/crs/crs.ts';
 import type { RasterDescription, RasterReader } from '../../geo/raster.ts';
 import { LaharError } from '../../protocol/errors.ts';
+import { layerCrs, textOption } from '../common/options.ts';
 import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
 import { chosenBand } from '../grids/band.ts';
 import { decodeCells, type Encoding, precisionOf } from '../grids/encoding.ts';
@@ -14,7 +15,6 @@ import {
   type Variable,
 } from '../grids/variable.ts';
 import { crsTextOf } from '../netcdf/grid-mapping.ts';
-import { layerCrs, textOption } from '../common/options.ts';
 import { chosenVariables, encodingOfVariable, interpreted, listedIn, relative } from './conventions.ts';
 import { requireVariable, withArrays } from './open.ts';
 

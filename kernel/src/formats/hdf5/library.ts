@@ -3,7 +3,7 @@ import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
 import { viewOf } from '../common/bytes.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { numbersOf } from '../grids/numbers.ts';
 
 /** The parts of Emscripten's file system that are used here. */

@@ -1,8 +1,8 @@
 import { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
+import { Damage, reading } from '../common/damage.ts';
 import type { FormatContext } from '../format.ts';
-import { Damage, reading } from '../grids/damage.ts';
 import type { ArrayFile, Variable } from '../grids/variable.ts';
 import { isClassicNetcdf, openClassicNetcdf } from '../netcdf/classic.ts';
 import { Hdf5File, isHdf5 } from './file.ts';

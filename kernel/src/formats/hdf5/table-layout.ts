@@ -1,10 +1,10 @@
 import { LaharError } from '../../protocol/errors.ts';
 import { didYouMean } from '../../protocol/suggest.ts';
 import { FLOATING, INTEGER, nullableIf, type Type } from '../../types/types.ts';
+import { textOption } from '../common/options.ts';
 import type { FormatOptions } from '../format.ts';
 import { type Encoding, isScaled } from '../grids/encoding.ts';
 import { type ArrayFile, groupOf, nameOf, type Variable } from '../grids/variable.ts';
-import { textOption } from '../common/options.ts';
 import { chosenVariables, encodingOfVariable, interpreted, listedIn } from './conventions.ts';
 
 /** One attribute of the table. */

@@ -1,7 +1,7 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { FLOATING, INTEGER, TEXT } from '../../types/types.ts';
 import { latin1 } from '../common/bytes.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { exactNumbersOf, type NumberType, sizeOf } from '../grids/numbers.ts';
 import {
   type ArrayFile,

@@ -1,5 +1,5 @@
 import { termsText } from '../../geo/crs/proj-string.ts';
-import { Damage } from '../grids/damage.ts';
+import { Damage } from '../common/damage.ts';
 import { numberAttribute, textAttribute, type Variable } from '../grids/variable.ts';
 
 /** The PROJ name of each CF grid mapping. */

@@ -1,7 +1,7 @@
 import { decoderFor, encodingNamed, requireEncoding } from '../../protocol/text.ts';
-import type { FormatOptions } from '../format.ts';
 import { excerpt } from '../common/bad-file.ts';
 import { textOption } from '../common/options.ts';
+import type { FormatOptions } from '../format.ts';
 import type { Parts } from './parts.ts';
 
 /** Code pages, each with the language driver numbers that stand for it in a dBase header. */

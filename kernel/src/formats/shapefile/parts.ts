@@ -1,13 +1,13 @@
 import type { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { directoryOf, extensionOf, fileNameOf, withoutExtension } from '../../protocol/paths.ts';
-import { withFile } from '../common/files.ts';
-import type { FormatContext, OpenRequest } from '../format.ts';
 import { badFile } from '../common/bad-file.ts';
 import { memoryFile } from '../common/bytes.ts';
+import { withFile } from '../common/files.ts';
 import { chooseLayer } from '../common/options.ts';
 import { unpacked } from '../common/unpacked.ts';
 import { ZipArchive } from '../common/zip.ts';
+import type { FormatContext, OpenRequest } from '../format.ts';
 
 export type Part = 'shp' | 'shx' | 'dbf' | 'prj' | 'cpg';
 
@@ -29,13 +29,12 @@ function siblings(main: string, available: readonly string[]): Partial<Record<Pa
 }
 
 function inArchive(request: OpenRequest, context: FormatContext): PartPlaces {
-  const { names } = new ZipArchive(request.path, 'a zipped shapefile', context);
-  // macOS adds a hidden companion for each file.
-  const shapes = names.filter((name) => extensionOf(name) === '.shp' && !fileNameOf(name).startsWith('._'));
+  const archive = new ZipArchive(request.path, 'a zipped shapefile', context);
+  const shapes = archive.members('.shp');
   const short = shapes.map((name) => withoutExtension(fileNameOf(name)));
   const layers = new Set(short).size === short.length ? short : shapes.map(withoutExtension);
   const layer = chooseLayer(request, context, layers, 'shapefile');
-  return { archive: request.path, names: siblings(shapes[layers.indexOf(layer)], names) };
+  return { archive: request.path, names: siblings(shapes[layers.indexOf(layer)], archive.names) };
 }
 
 function onDisk(path: string, context: FormatContext): PartPlaces {

@@ -10,6 +10,9 @@ import {
   TEXT,
   type Type,
 } from '../../types/types.ts';
+import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout, warnOfWestern } from '../common/bad-file.ts';
+import { viewOf } from '../common/bytes.ts';
+import { flagOption, layerCrs } from '../common/options.ts';
 import {
   type ColumnRequest,
   type FormatContext,
@@ -18,11 +21,8 @@ import {
   type TableDescription,
   type TableFormat,
 } from '../format.ts';
-import { CUT_SHORT_HINT, excerpt, mislabelled, warnAbout, warnOfWestern } from '../common/bad-file.ts';
-import { viewOf } from '../common/bytes.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { uniqueNames } from '../tabular/names.ts';
-import { flagOption, layerCrs } from '../common/options.ts';
 import { dbfDecoder, declaredEncoding, UTF8_OR_WESTERN } from './dbf-encoding.ts';
 import { type DbfField, type DbfHeader, readDbfHeader } from './dbf-header.ts';
 import { DbfRecords } from './dbf-records.ts';

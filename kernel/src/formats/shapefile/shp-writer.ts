@@ -1,7 +1,7 @@
 import { boundsOf, doubleRingArea, firstPoint, isEmpty } from '../../geo/shapes.ts';
 import { type Geometry, Shape, type Shapes } from '../../types/values.ts';
-import type { BufferedFile } from '../tabular/buffered-file.ts';
 import { viewOf } from '../common/bytes.ts';
+import type { BufferedFile } from '../tabular/buffered-file.ts';
 import { FILE_CODE, HEADER_BYTES, ShapeType, WITH_HEIGHTS } from './shape-types.ts';
 
 const VERSION = 1000;

@@ -2,8 +2,8 @@ import type { Column, Page } from '../../columns/column.ts';
 import { takePage } from '../../columns/take.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { StructType } from '../../types/types.ts';
-import type { ColumnRequest, FormatContext } from '../format.ts';
 import { badFile } from '../common/bad-file.ts';
+import type { ColumnRequest, FormatContext } from '../format.ts';
 
 /**
  * The rows of one partition that cannot be read: an error, or with `skip-invalid` a count. Every read of a partition

@@ -1,11 +1,11 @@
 import type { ReadableFile } from '../../protocol/host.ts';
+import { memoryFile } from '../common/bytes.ts';
+import { chooseLayer, textOption } from '../common/options.ts';
+import { unpacked } from '../common/unpacked.ts';
 import type { DecimalMark } from '../csv/numbers.ts';
 import { type CsvLayout, openCsv } from '../csv/open.ts';
 import { CsvPartition } from '../csv/partition.ts';
 import type { FormatContext, FormatOptions, TableDescription, TableFormat } from '../format.ts';
-import { memoryFile } from '../common/bytes.ts';
-import { chooseLayer, textOption } from '../common/options.ts';
-import { unpacked } from '../common/unpacked.ts';
 import { sheetAsCsv } from './sheet.ts';
 import { type Sheet, Workbook } from './workbook.ts';
 

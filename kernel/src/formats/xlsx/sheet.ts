@@ -1,12 +1,12 @@
-import type { DecimalMark } from '../csv/numbers.ts';
-import { cellQuoter } from '../csv/quoting.ts';
-import type { FormatContext } from '../format.ts';
 import { badFile, warnAbout } from '../common/bad-file.ts';
 import { utf8 } from '../common/bytes.ts';
 import { MAX_UNPACKED_BYTES } from '../common/unpacked.ts';
+import { attribute, type Element, elements } from '../common/xml.ts';
+import type { DecimalMark } from '../csv/numbers.ts';
+import { cellQuoter } from '../csv/quoting.ts';
+import type { FormatContext } from '../format.ts';
 import { cellString, stringOf } from './strings.ts';
 import { type Sheet, Workbook } from './workbook.ts';
-import { attribute, type Element, elements } from '../common/xml.ts';
 
 const DAY = 86_400_000;
 const MAX_ROWS = 2 ** 20;

@@ -1,8 +1,8 @@
 import { decodeText } from '../../protocol/text.ts';
-import type { FormatContext } from '../format.ts';
 import { badFile } from '../common/bad-file.ts';
+import { attribute, elements, MAX_XML_BYTES } from '../common/xml.ts';
 import { ZipArchive } from '../common/zip.ts';
-import { attribute, elements } from '../common/xml.ts';
+import type { FormatContext } from '../format.ts';
 import { stringOf } from './strings.ts';
 
 export interface Sheet {
@@ -16,9 +16,6 @@ interface Relation {
   readonly type: string | undefined;
   readonly part: string;
 }
-
-/** A part is held as one string. */
-const MAX_PART_BYTES = 500_000_000;
 
 function isBuiltInDate(id: number): boolean {
   return (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || id === 45 || id === 47 || (id >= 50 && id <= 58);
@@ -67,7 +64,7 @@ export class Workbook {
 
   text(part: string): string {
     return decodeText(
-      this.archive.unpack(this.storedName(part) ?? part, MAX_PART_BYTES),
+      this.archive.unpack(this.storedName(part) ?? part, MAX_XML_BYTES),
       `${this.context.host.files.display(this.path)}/${part}`,
     );
   }

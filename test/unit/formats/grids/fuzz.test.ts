@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LaharError } from '../../../../kernel/src/protocol/errors.ts';
+import { fuzzRuns } from '../fuzz-runs.ts';
 import { fixture, openGrid, readTable, scratch } from './support.ts';
 
 const GRID = Buffer.from('ncols 3\nnrows 2\nxllcorner 1\nyllcorner 2\ncellsize 1\n1 2.5 3\n4 5 -6e1\n');
@@ -25,7 +26,10 @@ const SAMPLES: (readonly [string, (path: string) => Promise<unknown>])[] = [
 
 test.each(SAMPLES)('a damaged %s is read, or refused with its name', async (name, read) => {
   const clean = name === 'grid.asc' ? GRID : readFileSync(fixture(name));
-  const changes = fc.array(fc.tuple(fc.nat(clean.length - 1), fc.nat(255)), { minLength: 1, maxLength: 4 });
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(clean.length - 1)), fc.nat(255)), {
+    minLength: 1,
+    maxLength: 4,
+  });
   const length = fc.option(fc.nat(clean.length), { freq: 2 });
   const property = fc.asyncProperty(changes, length, async (changed, kept) => {
     const bytes = Buffer.from(clean);
@@ -37,10 +41,5 @@ test.each(SAMPLES)('a damaged %s is read, or refused with its name', async (name
       expect(error.message).toContain(name);
     }
   });
-  await fc.assert(property, {
-    seed: 7,
-    numRuns: 100,
-
-    endOnFailure: true,
-  });
+  await fc.assert(property, fuzzRuns(100));
 });

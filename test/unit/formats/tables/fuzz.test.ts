@@ -14,15 +14,12 @@ import {
   structOf,
   TEXT,
 } from '../../../../kernel/src/types/types.ts';
-import { shape } from '../../geo/reference.ts';
+import { reference, shape } from '../../geo/reference.ts';
+import { fuzzRuns } from '../fuzz-runs.ts';
 import { fileOf, load, save } from './support.ts';
 import { textRow, workbookOf } from './workbook.ts';
 
-const RUNS = {
-  seed: Number(process.env.FUZZ_SEED ?? 6),
-  numRuns: Number(process.env.FUZZ_RUNS ?? 150),
-  endOnFailure: true,
-};
+const RUNS = fuzzRuns(150);
 
 const type = structOf({
   g: nullable(GEOMETRY),
@@ -88,6 +85,44 @@ it.each(['csv', 'shapefile', 'geopackage', 'geojson', 'parquet'])(
     await fc.assert(fc.asyncProperty(fc.nat(), damages, fc.boolean(), check), RUNS);
   },
 );
+
+async function survivesDamage(name: string, originals: readonly Uint8Array[]): Promise<void> {
+  const path = fileOf(name, '');
+  const check = (choice: number, changes: Damage[], skips: boolean): Promise<void> => {
+    writeFileSync(path, damaged(originals[choice % originals.length], changes));
+    return endsWell(path, skips);
+  };
+  await fc.assert(fc.asyncProperty(fc.nat(), damages, fc.boolean(), check), RUNS);
+}
+
+it("damaged Parquet in each of Arrow's codecs and encodings gives rows or names the file", async () => {
+  const files = reference<string[]>(`
+import base64, io, pyarrow as pa, pyarrow.parquet as pq
+rows = range(40)
+table = pa.table(dict(id=rows, size=[r / 7 for r in rows], text=[f't{r % 5}' if r % 3 else None for r in rows],
+                      nested=[dict(a=r % 2 == 0, b=[r] * (r % 3)) for r in rows]))
+encodings = dict(id='DELTA_BINARY_PACKED', size='BYTE_STREAM_SPLIT', text='DELTA_BYTE_ARRAY')
+result = []
+for codec in ['none', 'snappy', 'gzip', 'zstd', 'lz4', 'brotli']:
+    for options in [{}, dict(data_page_version='2.0', use_dictionary=False, column_encoding=encodings)]:
+        file = io.BytesIO()
+        pq.write_table(table, file, compression=codec, store_schema=False, write_statistics=False, **options)
+        result.append(base64.b64encode(file.getvalue()).decode())`);
+  await survivesDamage(
+    'a.parquet',
+    files.map((text) => Buffer.from(text, 'base64')),
+  );
+});
+
+it('damaged KML gives rows or names the file', async () => {
+  const ring = '<LinearRing><coordinates>0,0,1 4,0,1 4,4,1</coordinates></LinearRing>';
+  const text = Buffer.from(
+    '<kml><Schema><SimpleField name="n" type="double"/></Schema><Folder><name><![CDATA[<a>]]></name><!-- b --><Placemark>' +
+      '<SimpleData name="n">1</SimpleData><Data name="m"><value>&#233;</value></Data><MultiGeometry><Point><coordinates>1,2' +
+      `</coordinates></Point><Polygon><outerBoundaryIs>${ring}</outerBoundaryIs></Polygon></MultiGeometry></Placemark></Folder></kml>`,
+  );
+  await survivesDamage('a.kml', [text, zipSync({ 'doc.kml': text })]);
+});
 
 it('a damaged workbook gives rows or names the file', async () => {
   const whole = workbookOf({

@@ -1,8 +1,8 @@
 import { LaharError, Signal } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
-import { withFile } from '../common/files.ts';
 import type { FormatContext, OpenRequest } from '../format.ts';
-import { CUT_SHORT_HINT, whyNot } from '../common/bad-file.ts';
+import { CUT_SHORT_HINT, whyNot } from './bad-file.ts';
+import { withFile } from './files.ts';
 
 /** What is wrong inside a file, as a clause. `reading` makes it an error that names the file. */
 export class Damage extends Error {
