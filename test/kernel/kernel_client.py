@@ -1,18 +1,21 @@
 """A running Lahar kernel, seen through jupyter_client."""
 
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
 from jupyter_client.manager import KernelManager
 
 ROOT = Path(__file__).resolve().parents[2]
 # Only ends a hang: far above what a busy machine needs.
 PATIENCE = 120
 TARGET = "lahar.v1"
+HOARD = "length(map(range(0, 4000), i -> map(range(0, 4000), j -> {a: str(i), b: str(j)})))"
 ENDLESS_LOOP = "sum(map(range(0, 1000000), i -> sum(map(range(0, 1000000), j -> sin(i * j)))))"
 
 Message = dict[str, Any]
@@ -114,3 +117,17 @@ def running_kernel(folder: Path, **environment: str) -> Iterator[Kernel]:
     finally:
         kernel.client.stop_channels()
         manager.shutdown_kernel(now=True)
+
+
+def wait_for(condition: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def has_ended(process: psutil.Process) -> bool:
+    try:
+        return bool(process.status() == psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return True

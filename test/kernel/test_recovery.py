@@ -4,17 +4,14 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import psutil
 import pytest
-from kernel_client import ENDLESS_LOOP, PATIENCE, Kernel, running_kernel
+from kernel_client import ENDLESS_LOOP, HOARD, PATIENCE, Kernel, has_ended, running_kernel, wait_for
 
 # One call that never looks at the interrupt flag.
 ENDLESS_CALL = f"str_find('{'a' * 60}!', '^(a+)+$')"
-HOARD = "length(map(range(0, 4000), i -> map(range(0, 4000), j -> {a: str(i), b: str(j)})))"
 PYTHON_CELL = """%%python
 import pathlib
 def spin(x: int) -> int:
@@ -22,20 +19,6 @@ def spin(x: int) -> int:
     while True:
         pass
 """
-
-
-def wait_for(condition: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def has_ended(process: psutil.Process) -> bool:
-    try:
-        return bool(process.status() == psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return True
 
 
 def define(kernel: Kernel) -> None:

@@ -4,6 +4,7 @@ import { LaharError } from '../../protocol/errors.ts';
 import { fileNameOf } from '../../protocol/paths.ts';
 import type { Session } from '../../session/session.ts';
 import { entryUrl } from '../node/entries.ts';
+import { OUT_OF_MEMORY } from './evaluator-messages.ts';
 
 const POLL_MS = 100;
 
@@ -19,7 +20,8 @@ export function exportRequest({ workspace, activity }: Session, body: unknown): 
   return new Promise((resolve, reject) => {
     const child = execFile(process.execPath, args, { cwd: workspace.directory }, (error, report, message) => {
       clearInterval(watch);
-      if (error) reject(new LaharError('usage', message.trim() || 'The export was stopped.'));
+      if (error?.signal === 'SIGABRT') reject(LaharError.from(OUT_OF_MEMORY));
+      else if (error) reject(new LaharError('usage', message.trim() || 'The export was stopped.'));
       else resolve(report);
     });
     const watch = setInterval(() => activity.isInterrupted && child.kill(), POLL_MS);

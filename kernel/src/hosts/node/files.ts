@@ -86,9 +86,17 @@ function open(path: string): ReadableFile {
   return { size: found.size, read, close };
 }
 
+let onCreate: ((path: string, firstNewFolder?: string) => void) | undefined;
+
+/** Tells `listener` of each file that this thread is about to write. */
+export function watchCreation(listener: typeof onCreate): void {
+  onCreate = listener;
+}
+
 function create(path: string): WritableFile {
   const descriptor = attempt('write', path, () => {
-    fs.mkdirSync(nodePath.dirname(path), { recursive: true });
+    const firstNewFolder = fs.mkdirSync(nodePath.dirname(path), { recursive: true });
+    onCreate?.(path, firstNewFolder);
     return fs.openSync(path, 'w');
   });
   const close = closer(descriptor);
