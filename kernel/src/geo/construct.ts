@@ -61,8 +61,7 @@ export class GeometryMaker {
   }
 
   private checked(geometry: Geometry, { crs, fits }: System, swap: boolean): Geometry {
-    const { xy } = geometry.shapes;
-    if (fits && xy.length > 0 && !fits(xy[0], xy[1]) && fits(xy[1], xy[0])) {
+    if (looksSwapped(geometry, fits)) {
       const names =
         crs !== null && crsInfo(crs).geographic ? ['longitude', 'latitude'] : ['easting', 'northing'];
       this.runtime.warn(
@@ -87,7 +86,12 @@ export class GeometryMaker {
   }
 }
 
-function rangeOf(crs: string): System['fits'] {
+/** Whether a geometry starts outside the area of its CRS, and would start inside if x and y were swapped. */
+export function looksSwapped({ shapes: { xy } }: Geometry, fits: System['fits']): boolean {
+  return fits !== undefined && xy.length > 0 && !fits(xy[0], xy[1]) && fits(xy[1], xy[0]);
+}
+
+export function rangeOf(crs: string): System['fits'] {
   const { area, definition } = crsInfo(crs);
   if (!area || !isComputable(definition)) return undefined;
   const place = new Float64Array(2);

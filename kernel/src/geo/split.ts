@@ -1,6 +1,7 @@
 /** x, y, x, y and so on. As a ring it is closed, and has the inside of its polygon on its left. */
 export type Path = number[];
 
+/** Apart from `doubleRingArea`, so that each of the two hot loops sees only one kind of array. */
 export function pathArea(ring: Path): number {
   let sum = 0;
   for (let at = 2; at < ring.length - 2; at += 2) sum += (ring[at] - ring[0]) * (ring[at + 3] - ring[at - 1]);

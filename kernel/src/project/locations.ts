@@ -36,9 +36,15 @@ export function entryPath(entry: IniEntry, environment: Environment): string {
   return resolveLocation(unquoted(entry.text), valueSpan(entry), environment);
 }
 
+/** Other INI files put values in quotes, and no pipeline or function is one quoted name. */
+function withoutQuotes(source: Source): Source {
+  const text = /^"([^"\n]*)"$/.exec(source.text)?.[1];
+  return text === undefined ? source : { ...source, text, linePrefix: `${source.linePrefix ?? ''}"` };
+}
+
 /** The text of a `source` entry, or of the file that any other entry names. */
 export function entrySource(entry: IniEntry, environment: Environment): Source {
-  if (entry.key === 'source') return entry.source;
+  if (entry.key === 'source') return withoutQuotes(entry.source);
   try {
     return environment.readSource(entryPath(entry, environment));
   } catch (error) {

@@ -24,6 +24,10 @@ describe('a project file', () => {
     expect(await valueIn(NOTEBOOKS, "bookmark('my rows [1]')", '--project', directory)).toEqual([{ n: '7' }]);
   });
 
+  it('takes inline source in quotes', async () => {
+    expect(await valueIn(ini('[function f]\nsource = "a -> a * 2"'), 'f(4)')).toBe(8);
+  });
+
   it('takes keys in any letter case, and plain values in quotes', async () => {
     const directory = ini(
       '[Model m]\nFramework = "pipeline"\nSOURCE = input(value: {$Rise})\nParam.Rise = 1',

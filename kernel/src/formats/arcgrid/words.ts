@@ -13,6 +13,7 @@ export interface Place {
 const PIECE = 1 << 16;
 const MAX_WORD = 512;
 const [LINE_FEED, RETURN, SPACE, POINT] = [...'\n\r .'].map((text) => text.charCodeAt(0));
+const utf8 = new TextDecoder();
 const scanned = new Float64Array(1);
 
 /** Steps through the words of an ASCII text, which may be saved as UTF-16, holding only a piece of it. */
@@ -44,7 +45,7 @@ export class Words {
   }
 
   get text(): string {
-    return new TextDecoder().decode(this.piece.subarray(this.start, this.end));
+    return utf8.decode(this.piece.subarray(this.start, this.end));
   }
 
   /** Moves to the next word, if there is one. */

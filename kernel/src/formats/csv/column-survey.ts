@@ -1,4 +1,4 @@
-import { looksLikeWkt, wktSrid } from '../../geo/wkt.ts';
+import { looksLikeWkt } from '../../geo/wkt.ts';
 import { scanFloating, scanInteger } from '../common/scan-number.ts';
 import type { RecordScanner } from './cell-scanner.ts';
 import { type DecimalMark, isNullMarker, parseNumber } from './numbers.ts';
@@ -25,7 +25,7 @@ export class ColumnSurvey {
   firstOther: Example | undefined;
   /** A number, such as `1,234`, whose value depends on the decimal mark. */
   firstAmbiguous: Example | undefined;
-  srid: number | undefined;
+  firstShape: Example | undefined;
   /** Of the numbers, whichever mark they use; those that depend on the mark do not count. */
   largest = 0;
   private readonly nullValues: readonly string[];
@@ -82,7 +82,8 @@ export class ColumnSurvey {
       if (readings[0].value !== readings.at(-1)!.value) this.firstAmbiguous ??= example;
       else this.largest = Math.max(this.largest, Math.abs(Number(readings[0].value)));
     } else if (looksLikeWkt(text)) {
-      if (this.shapes++ === 0) this.srid = wktSrid(text);
+      this.shapes++;
+      this.firstShape ??= example;
     } else {
       this.others++;
       this.firstOther ??= example;

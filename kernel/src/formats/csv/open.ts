@@ -1,7 +1,6 @@
-import { crsInfo, WGS84 } from '../../geo/crs/crs.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
 import { extensionOf } from '../../protocol/paths.ts';
-import { GEOMETRY, INTEGER, isNumeric, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
+import { GEOMETRY, INTEGER, type Member, nullableIf, structOf, TEXT } from '../../types/types.ts';
 import { warnAbout } from '../common/bad-file.ts';
 import { badOption, flagOption, layerCrs, listOption, textOption } from '../common/options.ts';
 import type { FormatContext, FormatOptions, OpenRequest, TableDescription } from '../format.ts';
@@ -9,6 +8,7 @@ import { uniqueNames } from '../tabular/names.ts';
 import { ColumnSurvey } from './column-survey.ts';
 import { type Detected, detectTypes } from './detect.ts';
 import { openLines } from './encoding.ts';
+import { findPoint, type PointColumns, type WktColumn, wktColumn } from './geometry.ts';
 import { type Header, readHeader } from './header.ts';
 import type { Lines } from './lines.ts';
 import type { DecimalMark } from './numbers.ts';
@@ -22,16 +22,7 @@ export interface CsvColumn {
   readonly decimal: DecimalMark;
   /** The survey met no point or comma, so `decimal` is only a default, and the first must not be read by it. */
   readonly isUnmarked?: boolean;
-  /** For well-known text. */
-  readonly crs?: string | null;
-  readonly isNorthFirst?: boolean;
-  readonly srid?: number;
-}
-
-export interface PointColumns {
-  readonly latitude: number;
-  readonly longitude: number;
-  readonly crs: string;
+  readonly wkt?: WktColumn;
 }
 
 /** The members are the columns, then the point if there is one, then the line number if it was asked for. */
@@ -72,31 +63,6 @@ function columnNames(
   return names;
 }
 
-function findPoint(
-  members: readonly Member[],
-  surveys: readonly ColumnSurvey[],
-  statedCrs: string | null,
-  warn: (message: string) => void,
-): PointColumns | undefined {
-  if (members.some(({ name, type }) => name === 'geom' || type.kind === 'geometry')) return undefined;
-  const find = (pattern: RegExp): number =>
-    members.findIndex(({ name, type }) => pattern.test(name) && isNumeric(type));
-  const latitude = find(/^lat(itude)?$/i);
-  const longitude = find(/^(lon|lng|long|longitude)$/i);
-  if (latitude < 0 || longitude < 0) return undefined;
-  const [north, east] = [surveys[latitude].largest, surveys[longitude].largest];
-  const isGeographic = statedCrs !== null && crsInfo(statedCrs).geographic;
-  if (north <= 90 && east <= 360) return { latitude, longitude, crs: isGeographic ? statedCrs : WGS84 };
-  if (statedCrs !== null && !isGeographic) return { latitude, longitude, crs: statedCrs };
-  warn(
-    `'${members[latitude].name}' and '${members[longitude].name}' make no geometry, because they are out of range ` +
-      (north <= 360 && east <= 90
-        ? 'in a way that suggests they are swapped.'
-        : "for degrees. Set 'crs-name'."),
-  );
-  return undefined;
-}
-
 function warnOfTotals(lines: Lines, header: Header, warn: (message: string) => void): void {
   const { size } = lines.file;
   const from = size - header.dataStart > 4096 ? lines.nextStart(size - 4096) : header.dataStart;
@@ -133,13 +99,10 @@ export function openCsv(
   warnOfTotals(lines, header, warn);
 
   const statedCrs = layerCrs(request, context);
-  const isLongitudeFirst = flagOption(options, 'crs-longitude-first');
   const columns = detected.map(({ type, decimal }, index): CsvColumn => {
-    const { srid, marks, firstAmbiguous } = surveys[index];
-    if (type.kind !== 'geometry') return { decimal, isUnmarked: marks.length > 1 && !firstAmbiguous };
-    if (srid !== undefined) return { decimal, srid, crs: layerCrs(request, context, () => `EPSG:${srid}`) };
-    const isNorthFirst = statedCrs !== null && !isLongitudeFirst && crsInfo(statedCrs).northFirst;
-    return { decimal, crs: statedCrs, isNorthFirst };
+    const { firstShape, marks, firstAmbiguous } = surveys[index];
+    if (type.kind === 'geometry') return { decimal, wkt: wktColumn(firstShape!, request, context) };
+    return { decimal, isUnmarked: marks.length > 1 && !firstAmbiguous };
   });
   const members = detected.map(({ type }, index): Member => {
     return { name: names[index], type: nullableIf(type === TEXT && nullValues.length > 0, type) };

@@ -11,9 +11,10 @@ import { type ColumnRequest, type FormatContext, Reopen, type TableDescription }
 import { GeometryCells } from '../tabular/cells.ts';
 import { InvalidRows } from '../tabular/invalid-rows.ts';
 import { countLines } from './cell-scanner.ts';
+import type { PointColumns } from './geometry.ts';
 import { Lines } from './lines.ts';
 import { isNullMarker } from './numbers.ts';
-import { type CsvLayout, type PointColumns, WHOLE_FILE } from './open.ts';
+import { type CsvLayout, WHOLE_FILE } from './open.ts';
 import { removeGuard } from './quoting.ts';
 import { type RowFault, RowParser } from './rows.ts';
 
@@ -93,7 +94,7 @@ export class CsvPartition {
 
   private shapes(column: TextColumn, member: number): Column {
     const { type, layout } = this.table;
-    const { crs = null, isNorthFirst, srid } = layout.columns[member];
+    const { crs, isNorthFirst, srid } = layout.columns[member].wkt!;
     const cells = new GeometryCells(crs, column.length);
     for (let row = 0; row < column.length; row++) {
       const text = column.dictionary[column.codes[row]].trim();

@@ -1,6 +1,6 @@
-import type { LaharError } from '../../protocol/errors.ts';
+import { LaharError } from '../../protocol/errors.ts';
 import type { ReadableFile } from '../../protocol/host.ts';
-import { decoderFor, decodeText } from '../../protocol/text.ts';
+import { decoderFor, decodeText, encodingHint, markedEncoding } from '../../protocol/text.ts';
 import { badFile, excerpt } from '../common/bad-file.ts';
 import { memoryFile, utf8 } from '../common/bytes.ts';
 import { withFile } from '../common/files.ts';
@@ -41,9 +41,13 @@ export class FeatureFile {
         throw badFile(context, path, 'it is not UTF-8, and too large to convert');
       const convert = (): Uint8Array => {
         const name = context.host.files.display(path);
-        return utf8.encode(
-          decodeText(file.read(0, file.size), name, conversion.encoding, (text) => context.warn(text)),
-        );
+        const bytes = file.read(0, file.size);
+        try {
+          return utf8.encode(decodeText(bytes, name, conversion.encoding, (text) => context.warn(text)));
+        } catch (error) {
+          if (!(error instanceof LaharError) || conversion.encoding || markedEncoding(bytes)) throw error;
+          throw LaharError.from({ ...error.problem, hint: encodingHint(bytes) });
+        }
       };
       return use(
         new FeatureFile(

@@ -278,3 +278,13 @@ it('warns of a header that looks like data', async () => {
   );
   expect((await read('2030,2050\n1.5,14\n')).notices).toBe('');
 });
+
+it.each([
+  ['EPSG:4326', 'POINT (174.8 -41.3)'],
+  ['EPSG:2193', 'POINT (1750000 5430000)'],
+])('warns when x then y is read in the order of %s', async (crs, point) => {
+  const notices = async (more: FormatOptions): Promise<string> =>
+    (await read(`g\n${point}\n`, { 'crs-name': crs, ...more })).notices;
+  expect(await notices({})).toMatch(/line 2 is out of range.*set crs-longitude-first to true/);
+  expect(await notices({ 'crs-longitude-first': 'true' })).toBe('');
+});

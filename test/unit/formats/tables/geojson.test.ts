@@ -118,3 +118,8 @@ it("names Esri's JSON, whose attributes it would miss", async () => {
     "it is Esri's JSON",
   );
 });
+
+it('shows how text that is not UTF-8 would read, and names the option', async () => {
+  const moscow = Buffer.from(feature('{"name":"\xcc\xee\xf1\xea\xe2\xe0"}'), 'latin1');
+  expect(await refusal(read(moscow))).toMatch(/option 'encoding'.*'Москва' in windows-1251/);
+});
