@@ -7,14 +7,23 @@ const ON_LOOPBACK = ['--host', '127.0.0.1', '--no-dashboard', '--dashboard-addre
 /** A real scheduler and its workers, each a process, on loopback. */
 export class TestCluster {
   address = '';
-  readonly workers: ChildProcess[] = [];
+  /** The scheduler first. */
   private readonly processes: ChildProcess[] = [];
 
   static async start(workers: number): Promise<TestCluster> {
     const cluster = new TestCluster();
     [, cluster.address] = await cluster.run('scheduler', ['--port', '0'], /Scheduler at:\s+(\S+)\n/);
-    cluster.workers.push(...(await Promise.all(Array.from({ length: workers }, () => cluster.addWorker()))));
+    await Promise.all(Array.from({ length: workers }, () => cluster.addWorker()));
     return cluster;
+  }
+
+  get scheduler(): ChildProcess {
+    return this.processes[0];
+  }
+
+  /** Those that have not been killed. */
+  get workers(): ChildProcess[] {
+    return this.processes.slice(1).filter(({ killed }) => !killed);
   }
 
   async addWorker(env: Record<string, string> = {}): Promise<ChildProcess> {

@@ -13,9 +13,9 @@ from contextlib import AsyncExitStack, suppress
 from importlib.metadata import version
 from typing import IO, Any
 
+from lahar.cluster.connection import RefusalError, connect
 from lahar.cluster.frames import read_message, write_message
 
-CONNECT_SECONDS = 5
 WORKER_SECONDS = 15
 RETRIES = 2
 
@@ -52,10 +52,6 @@ def kept_value(result: list[bytes], position: int) -> bytes:
     return result[position + 1]
 
 
-class RefusalError(Exception):
-    """Its arguments are a message and a hint."""
-
-
 class Bridge:
     def __init__(self, address: str, out: IO[bytes]) -> None:
         self.address = address
@@ -82,27 +78,10 @@ class Bridge:
 
     async def connect(self, workers: int, stack: AsyncExitStack) -> None:
         try:
-            from distributed import Client, LocalCluster
-        except ImportError:
-            raise RefusalError("Dask is not installed.", 'Run: pip install "lahar[dask]"') from None
-        target: Any = self.address
-        if target == "local":
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                asynchronous=True,
-            )
-            target = await stack.enter_async_context(cluster)
-        try:
-            client = Client(target, asynchronous=True, timeout=CONNECT_SECONDS)
-            self.client = await stack.enter_async_context(client)
-        except Exception as error:
-            cause = str(error.__cause__ or error).split(": ")[-1].rstrip(".") or "it does not answer"
-            hint = "Check the address, that 'dask scheduler' is running there, and any TLS settings."
-            raise RefusalError(f"Cannot reach the Dask scheduler at {self.address}: {cause}.", hint) from None
+            self.client = await connect(self.address, workers, stack)
+        except RefusalError as refusal:
+            self.refusal = refusal
+            return
         stack.callback(asyncio.create_task(self.follow_slots()).cancel)
 
     async def check_workers(self) -> None:
@@ -214,10 +193,7 @@ async def main(address: str, workers: int) -> None:
     messages = os.fdopen(os.dup(0), "rb")
     warnings.simplefilter("ignore")
     async with AsyncExitStack() as stack:
-        try:
-            await bridge.connect(workers, stack)
-        except RefusalError as refusal:
-            bridge.refusal = refusal
+        await bridge.connect(workers, stack)
         while True:
             try:
                 await bridge.handle(*await asyncio.to_thread(read_message, messages))
