@@ -32,5 +32,5 @@ it('shows only the part of a long line around the fault', () => {
 it("colours on request, and never passes on users' escape codes", () => {
   const problem = { kind: 'data', message: 'Bad \u001b[2J.', span: spanOf('\u001b[2J x', 'x') } as const;
   expect(formatProblem(problem)).not.toContain('\u001b');
-  expect(formatProblem(problem, { colour: true })).toContain('\u001b[1;31mData error:\u001b[0m Bad ␛[2J.');
+  expect(formatProblem(problem, { colour: true })).toContain('\u001b[31mData error:\u001b[0m Bad ␛[2J.');
 });
