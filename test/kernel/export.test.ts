@@ -97,7 +97,7 @@ describe('an exported page', () => {
       const { report } = await exported(
         townWith(),
         TWO,
-        "input('data/suburbs.gpkg') -> filter(rare) -> select({sample_centroid(buffer(geom, 1 + a), bookmark('data/depth.tif')) as depth})",
+        "input('data/suburbs.gpkg') -> filter(rare) -> sort(name) -> select({sample_centroid(buffer(geom, 1 + a), bookmark('data/depth.tif')) as depth})",
       );
       expect(report).toContain('all of data/depth.tif');
     });
