@@ -13,7 +13,7 @@ export interface Host {
   /** Present in an exported page, and while one is made: see `aboutFile`. */
   answer?<T>(path: string, question: string, find: () => T): T;
   openDatabase(path: string, mode: 'read' | 'create'): Database;
-  /** Unpacks Deflate or Brotli data, failing beyond `maxBytes`. */
+  /** Unpacks Deflate, Brotli or Zstandard data, failing beyond `maxBytes`. */
   inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array;
 }
 
@@ -45,7 +45,7 @@ export interface Hasher {
   digestNow(path: string): Digest;
 }
 
-export type Wrapping = 'zlib' | 'raw' | 'gzip' | 'brotli';
+export type Wrapping = 'zlib' | 'raw' | 'gzip' | 'brotli' | 'zstd';
 
 export interface FileStatus {
   readonly size: number;

@@ -19,7 +19,7 @@ function pattern(source: string, flags = ''): RegExp {
 
 /**
  * The elements of one name, or of several as `a|b`, with any namespace prefix. For those that are never nested in
- * their own kind, this does what a parser would, many times faster, and expands no entities of the file's making.
+ * their own kind, this does what a parser would, and expands no entities of the file's making.
  */
 export function elements(xml: string, name: string): Element[] {
   const found: Element[] = [];

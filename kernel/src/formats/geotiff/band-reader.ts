@@ -1,7 +1,6 @@
 import type { ReadableFile } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
 import { Damage, libraryCall } from '../common/damage.ts';
-import { unpackZstd } from '../common/zstd.ts';
 import type { FormatContext } from '../format.ts';
 import type { Compression, StoredBand } from './image.ts';
 import { canReadInParts, LongSegment } from './long-segment.ts';
@@ -114,7 +113,7 @@ export class BandReader {
         return output.subarray(0, decodePackBits(input, output).written);
       }
       case 'zstd':
-        return libraryCall('Zstandard', () => unpackZstd(input, maxBytes));
+        return libraryCall('Zstandard', () => this.context.host.inflate(input, 'zstd', maxBytes));
       default:
         return input;
     }

@@ -3,21 +3,20 @@ import { decompressPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { LaharError } from '../../protocol/errors.ts';
-import type { Host } from '../../protocol/host.ts';
+import type { Host, Wrapping } from '../../protocol/host.ts';
 import { lazy } from '../../protocol/pending.ts';
 import { viewOf } from '../common/bytes.ts';
 import { crc32 } from '../common/crc32.ts';
-import { unpackZstd } from '../common/zstd.ts';
 
-const lz4 = lazy(() => import('hyparquet-compressors'));
+const others = lazy(() => import('hyparquet-compressors'));
 
 /** Some writers pad a packed run well beyond the last value. */
 const RUN_PADDING = 4096;
 
-/** Each is given the stated size, so that a page cannot unpack to more. Snappy is the library's own. */
+/** Each is given the stated size, so that a page cannot unpack to more. */
 function codecs(host: Host): Compressors {
   const inflate =
-    (wrapping: 'gzip' | 'brotli') =>
+    (wrapping: Wrapping) =>
     (input: Uint8Array, size: number): Uint8Array => {
       try {
         return host.inflate(input, wrapping, size);
@@ -28,9 +27,11 @@ function codecs(host: Host): Compressors {
   return {
     GZIP: inflate('gzip'),
     BROTLI: inflate('brotli'),
-    ZSTD: unpackZstd,
-    LZ4: (input, size) => lz4().decompressLz4(input, size),
-    LZ4_RAW: (input, size) => lz4().decompressLz4Raw(input, size),
+    ZSTD: inflate('zstd'),
+    // The Snappy in hyparquet itself can go round for ever on a damaged length.
+    SNAPPY: (input, size) => others().compressors.SNAPPY!(input, size),
+    LZ4: (input, size) => others().decompressLz4(input, size),
+    LZ4_RAW: (input, size) => others().decompressLz4Raw(input, size),
   };
 }
 

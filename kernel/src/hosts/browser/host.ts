@@ -4,6 +4,7 @@ import type { Archive, Result } from '../../engine/cache.ts';
 import type { WorkspaceOptions } from '../../project/workspace.ts';
 import { LaharError } from '../../protocol/errors.ts';
 import type { FileStatus, Host, ReadableFile, Wrapping } from '../../protocol/host.ts';
+import { lazy } from '../../protocol/pending.ts';
 import { displayPagePath, NOTEBOOK_FOLDER, resolvePagePath } from './page-paths.ts';
 
 /** What a page has in place of its author's files. */
@@ -64,8 +65,12 @@ function readable(bytes: Uint8Array): ReadableFile {
 }
 
 /** Only rasters are read in a page, and they use no other wrapping than these two. */
+const zstd = lazy(() => import('fzstd'));
+
 function inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8Array {
+  const unpackZstd = wrapping === 'zstd' && zstd().decompress;
   try {
+    if (unpackZstd) return unpackZstd(data);
     return (wrapping === 'raw' ? inflateSync : unzlibSync)(data, { out: new Uint8Array(maxBytes) });
   } catch (error) {
     throw new LaharError('file', `Compressed data is damaged: ${(error as Error).message}.`);

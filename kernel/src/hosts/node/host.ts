@@ -13,8 +13,13 @@ function inflate(data: Uint8Array, wrapping: Wrapping, maxBytes: number): Uint8A
     chunkSize: Math.min(Math.max(maxBytes + 1, 64), 1 << 22),
   };
   try {
-    const { inflateSync, inflateRawSync, gunzipSync, brotliDecompressSync } = zlib;
-    const unpack = { zlib: inflateSync, raw: inflateRawSync, gzip: gunzipSync, brotli: brotliDecompressSync };
+    const unpack = {
+      zlib: zlib.inflateSync,
+      raw: zlib.inflateRawSync,
+      gzip: zlib.gunzipSync,
+      brotli: zlib.brotliDecompressSync,
+      zstd: zlib.zstdDecompressSync,
+    };
     return unpack[wrapping](data, options);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

@@ -35,6 +35,7 @@ write('plain', table.slice(0, 5000), compression='none')
 write('checked', pa.table(dict(text=['timber'])), compression='none', write_statistics=False, write_page_checksum=True)
 write('unchecked', pa.table(dict(text=['timber'])), compression='none', write_statistics=False)
 write('coded', pa.table(dict(size=[1.5, 2.5] + [3.5] * 30)), compression='none', write_statistics=False)
+write('literal', pa.table(dict(text=[bytes(range(200))])), compression='snappy', write_statistics=False)
 write('huge', pa.table(dict(id=pa.array([2**64 - 1], pa.uint64()))))
 for name, stated in dict(nztm=dict(crs=pyproj.CRS(2193).to_json_dict()), default={}, unknown=dict(crs=None)).items():
     geo = dict(version='1.1.0', primary_column='shape', columns=dict(shape=dict(encoding='WKB', geometry_types=[], **stated)))
@@ -148,4 +149,11 @@ it('reads decimals and dates that have only the newer annotation', async () => {
   );
   expect(expected).toEqual(['12.30', '1970-01-02']);
   expect((await load(path)).rows).toEqual([[12.3, '1970-01-02']]);
+});
+
+it('refuses Snappy data whose length would lead back to itself', async () => {
+  const bytes = readFileSync(file('literal'));
+  // A literal of 204 bytes becomes one whose four-byte length is -5, which is minus its own size.
+  bytes.set([0xfc, 0xfa, 0xff, 0xff, 0xff], bytes.indexOf(Buffer.of(0xf0, 203)));
+  expect(await refusal(load(fileOf('a.parquet', bytes)))).toContain("the column 'text' of row group 1");
 });
