@@ -13,6 +13,12 @@ const others = lazy(() => import('hyparquet-compressors'));
 /** Some writers pad a packed run well beyond the last value. */
 const RUN_PADDING = 4096;
 
+/** The decoder in hyparquet itself can go round for ever on a damaged length. This one believes the data's own size. */
+function unpackSnappy(input: Uint8Array, size: number): Uint8Array {
+  if (readVarInt({ view: viewOf(input), offset: 0 }) !== size) throw new Error('its snappy data is damaged');
+  return others().compressors.SNAPPY!(input, size);
+}
+
 /** Each is given the stated size, so that a page cannot unpack to more. */
 function codecs(host: Host): Compressors {
   const inflate =
@@ -28,8 +34,7 @@ function codecs(host: Host): Compressors {
     GZIP: inflate('gzip'),
     BROTLI: inflate('brotli'),
     ZSTD: inflate('zstd'),
-    // The Snappy in hyparquet itself can go round for ever on a damaged length.
-    SNAPPY: (input, size) => others().compressors.SNAPPY!(input, size),
+    SNAPPY: unpackSnappy,
     LZ4: (input, size) => others().decompressLz4(input, size),
     LZ4_RAW: (input, size) => others().decompressLz4Raw(input, size),
   };

@@ -111,8 +111,9 @@ function listReading(item: Reading): Reading {
 }
 
 function group(node: SchemaTree): Reading {
-  if (isMapLike(node) || node.element.logical_type?.type === 'VARIANT')
-    return { type: TEXT, convert: anyText };
+  if (isMapLike(node)) return { type: TEXT, convert: anyText };
+  // A variant can hold a null of its own.
+  if (node.element.logical_type?.type === 'VARIANT') return { type: nullable(TEXT), convert: anyText };
   if (isListLike(node)) {
     const [repeated] = node.children;
     return listReading(repeated.children.length === 1 ? readingOf(repeated.children[0]) : single(repeated));
