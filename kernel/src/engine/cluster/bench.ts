@@ -37,7 +37,7 @@ export function sideTypes({ keys, columns }: JoinSide): Type[] {
 }
 
 /** The pages of a morsel's input, wherever they are. */
-export function inputPages(input: MorselInput, bench: Bench): readonly Page[] {
+function inputPages(input: MorselInput, bench: Bench): readonly Page[] {
   const { pages = [], stored = [], types } = input as Partial<Stored>;
   const all = [...pages, ...pagesOf(stored, bench)];
   return types ? [concatenatePages(types, all)] : all;

@@ -4,7 +4,7 @@ import type { Host } from '../../../protocol/host.ts';
 import { decode, encode } from './wire.ts';
 
 /** A kept value: the key of its job, and its place among that job's. */
-export type InputName = readonly [key: string, position: number];
+type InputName = readonly [key: string, position: number];
 
 export interface JobPacket {
   readonly request: Uint8Array;
