@@ -66,6 +66,49 @@ test('a plot follows a slider in place, keeps its axes and its zoom, and is samp
   await eventually(async () => (await figureOf(graph)).traces[0].x.at(-1)).toBeCloseTo(6);
 });
 
+test('marks that are moved without plotly stand where it would draw them, and hover as it would', async ({
+  lab,
+}) => {
+  const fixed = 'y_min: -9, y_max: 9, height: 160';
+  const rows = (kind: string): string =>
+    `plot(bookmark('rows.csv'), x: 'n', y: a * v, kind: '${kind}', ${fixed})`;
+  const plots = [
+    `plot(x -> if(x < a, a, sin(a * x)), x -> if(abs(x) > 1, a * sqrt(abs(x) - 1), 0.0 / 0), {x: a, y: -a}, ${fixed})`,
+    rows('bar'),
+    rows('scatter'),
+    'plot(x -> a * x, x_min: 1, x_max: 100, y_min: 1, y_max: 1000, log_x: true, log_y: true, height: 160)',
+  ];
+  const notebook = await openRun(lab, [`let a = slider(0, 3, value: 2, step: 1)\n${plots.join('\n')}`], {
+    files: { 'rows.csv': 'n,v\n1,2\n2,0\n3,-1\n' },
+  });
+  const graphs = await graphOf(notebook, 0).all();
+  const marksOf = (graph: Locator): Promise<number[]> =>
+    graph.evaluate((node) =>
+      [...node.querySelectorAll('.js-line, .scatterlayer .point, .barlayer .point > path')]
+        .map((mark) => mark.getAttribute('transform') ?? mark.getAttribute('d'))
+        .flatMap((text) => text!.match(/-?[\d.]+/g)!.map(Number)),
+    );
+  /** Whether plotly's own copy of the data is older than what it was last given. */
+  const isAhead = (graph: Locator): Promise<boolean> =>
+    graph.evaluate((node) => {
+      const { data, _fullData } = node as unknown as Record<string, { y: unknown }[]>;
+      return data[0].y !== _fullData[0].y;
+    });
+  await notebook.page.mouse.move(0, 0);
+  await setSlider(notebook, 3);
+  for (const graph of graphs) {
+    await eventually(() => isAhead(graph)).toBe(true);
+    const moved = await marksOf(graph);
+    await graph.hover();
+    await eventually(() => isAhead(graph)).toBe(false);
+    expect(moved).toEqual((await marksOf(graph)).map((pixel) => expect.closeTo(pixel, 1) as number));
+  }
+  await eventually(async () => {
+    await notebook.page.mouse.move(...(await placeIn(graphs[1], 0.2, 0.6)), { steps: 2 });
+    return graphs[1].locator('.hovertext').allTextContents();
+  }).toEqual(['n: 1a * v: 6']);
+});
+
 test("bars move with their data, and users' text stays text", async ({ lab }) => {
   const hostile = '<a href=x>%{y} $a$ &amp;';
   const notebook = await openRun(

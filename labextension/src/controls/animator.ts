@@ -6,7 +6,7 @@ import {
   type LoopStyle,
 } from '../../../kernel/src/protocol/controls.ts';
 import { lastStop, nearestStop, numberText, valueAtStop } from '../../../kernel/src/protocol/number-range.ts';
-import { button, element } from '../core/dom.ts';
+import { button, element, setText } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
 import { advance, type PlayHead } from './playback.ts';
@@ -36,7 +36,6 @@ function menu(options: readonly (readonly [string, string])[]): HTMLSelectElemen
 }
 
 export class AnimatorView extends ControlView<AnimatorPayload> {
-  private readonly _label = element('span', { class: 'lahar-Control-label' });
   private readonly _readout = element('span', { class: 'lahar-Readout' });
   private readonly _track = new Track((value, commit) => {
     this._halt('paused');
@@ -89,7 +88,6 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
   protected render(): void {
     const { label, value, range, loop, vertical } = this.payload;
     this._layOut();
-    this._label.textContent = label;
     if (loop !== this._sourceLoop) this._parts.loop.value = this._sourceLoop = loop;
     const isEndless = range?.max === Infinity;
     this._parts.scrubber.hidden = this._parts.loop.hidden = isEndless;
@@ -129,7 +127,7 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
       return part === 'scrubber' ? [node, this._readout] : [node];
     });
     const readout = parts.includes('scrubber') ? [] : [this._readout];
-    this.node.replaceChildren(this._label, ...nodes, ...readout, this.error);
+    this.node.replaceChildren(this.label, ...nodes, ...readout, this.error);
   }
 
   private _showState(): void {
@@ -146,7 +144,7 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
     this.node.dataset.mode = this._mode;
     const shown = this.isAhead || this._track.isHeld ? this._value : this._answered;
     this._track.setValue(shown);
-    this._readout.textContent = numberText(shown);
+    setText(this._readout, numberText(shown));
   }
 
   private _send(value: number | null, commit: boolean): Promise<boolean> {

@@ -1,13 +1,14 @@
-import { button, element, messageOf } from '../core/dom.ts';
+import { button, element, messageOf, setText } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 
 /** One kind of control. Drags, keys and typed entries all reach the kernel through `move`. */
-export abstract class ControlView<Payload> {
+export abstract class ControlView<Payload extends { readonly label: string }> {
   /** A fieldset, so that one attribute disables it all while there is no kernel. */
   readonly node = element('fieldset', { class: 'lahar-Control' });
   /** The kernel's latest word. */
   protected payload: Payload;
   protected readonly link: OutputLink;
+  protected readonly label = element('span', { class: 'lahar-Control-label' });
   protected readonly error = element('div', { class: 'lahar-Control-error', role: 'alert' });
   protected readonly resetButton = button('Reset', () => void this.reset(), {
     class: 'lahar-Button lahar-mod-quiet',
@@ -23,6 +24,7 @@ export abstract class ControlView<Payload> {
 
   update(payload: Payload): void {
     this.payload = payload;
+    setText(this.label, payload.label);
     this.render();
   }
 
@@ -52,7 +54,7 @@ export abstract class ControlView<Payload> {
   }
 
   protected showError(message = ''): void {
-    if (this.error.textContent !== message) this.error.textContent = message;
+    setText(this.error, message);
   }
 
   private async _await(answer: Promise<void>): Promise<boolean> {

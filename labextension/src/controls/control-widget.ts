@@ -1,4 +1,5 @@
 import type { ControlPayload } from '../../../kernel/src/protocol/controls.ts';
+import { isShortcut } from '../core/dom.ts';
 import { OutputWidget, type OutputLink } from '../core/output-widget.ts';
 import { AnimatorView } from './animator.ts';
 import type { ControlView } from './control-view.ts';
@@ -27,8 +28,7 @@ function viewFor(link: OutputLink, payload: ControlPayload): ControlView<Control
 /** Plain keys belong to the control: the notebook would take an arrow to the next cell, and `x` to cut this one. */
 function keepKey(event: KeyboardEvent): void {
   const runsCell = event.key === 'Enter' && event.shiftKey;
-  if (!event.ctrlKey && !event.metaKey && !event.altKey && !runsCell && event.key !== 'Escape')
-    event.stopPropagation();
+  if (!isShortcut(event) && !runsCell && event.key !== 'Escape') event.stopPropagation();
 }
 
 export class ControlWidget extends OutputWidget<ControlPayload> {

@@ -8,7 +8,6 @@ import { TableGrid, type CellPlace } from './table-grid.ts';
 
 /** An editable grid. A bad cell is marked, and keeps the edits from the kernel until it is mended. */
 export class DataTableView extends ControlView<DataTablePayload> {
-  private readonly _label = element('span', { class: 'lahar-Control-label' });
   private readonly _note = element('div', { class: 'lahar-Control-note', role: 'status' });
   private readonly _text = element('textarea', {
     class: 'lahar-Box lahar-mod-typing',
@@ -62,12 +61,11 @@ export class DataTableView extends ControlView<DataTablePayload> {
       this.resetButton,
     );
     const scroller = element('div', { class: 'lahar-DataTable-cells' }, this._grid.node);
-    this.node.append(this._label, scroller, tools, this._loader, this._note, this.error);
+    this.node.append(this.label, scroller, tools, this._loader, this._note, this.error);
   }
 
   protected render(): void {
     const { label, columns, rows, fixedRows, titles, rowNumbers } = this.payload;
-    this._label.textContent = label;
     this._grid.node.setAttribute('aria-label', label || 'Data table');
     this._grid.node.classList.toggle('lahar-mod-untitled', !titles);
     this._grid.node.classList.toggle('lahar-mod-unnumbered', !rowNumbers);

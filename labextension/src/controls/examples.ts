@@ -4,7 +4,6 @@ import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
 
 export class ExamplesView extends ControlView<ExamplesPayload> {
-  private readonly _label = element('span', { class: 'lahar-Control-label' });
   private readonly _menu = element('select', { class: 'lahar-Menu' });
   private readonly _loadButton = button('Load', () => this._load());
   private _shown = '';
@@ -12,12 +11,11 @@ export class ExamplesView extends ControlView<ExamplesPayload> {
   constructor(link: OutputLink, payload: ExamplesPayload) {
     super(link, payload);
     this._menu.addEventListener('change', () => this.payload.loadButton || this._load());
-    this.node.append(this._label, this._menu, this._loadButton, this.resetButton, this.error);
+    this.node.append(this.label, this._menu, this._loadButton, this.resetButton, this.error);
   }
 
   protected render(): void {
     const { label, titles, chosen, loadButton } = this.payload;
-    this._label.textContent = label;
     this._menu.setAttribute('aria-label', label);
     this._loadButton.hidden = !loadButton;
     // With a Load button, a title that is picked and not yet loaded must stay picked.

@@ -1,13 +1,12 @@
 import type { SliderPayload } from '../../../kernel/src/protocol/controls.ts';
 import { numberText, parseNumber } from '../../../kernel/src/protocol/number-range.ts';
-import { element, setAttributes } from '../core/dom.ts';
+import { element, setAttributes, setText } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
 import { TextBox } from './text-box.ts';
 import { Track } from './track.ts';
 
 export class SliderView extends ControlView<SliderPayload> {
-  private readonly _label = element('span', { class: 'lahar-Control-label' });
   private readonly _ticks = element('div', { class: 'lahar-Ticks', 'aria-hidden': 'true' });
   private readonly _readout = element('span', { class: 'lahar-Readout' });
   private readonly _track = new Track((value, commit) => {
@@ -24,13 +23,12 @@ export class SliderView extends ControlView<SliderPayload> {
     super(link, payload);
     this._box.node.inputMode = 'decimal';
     const scale = element('div', { class: 'lahar-Scale' }, this._track.node, this._ticks);
-    this.node.append(this._label, scale, this._box.node, this._readout, this.resetButton, this.error);
+    this.node.append(this.label, scale, this._box.node, this._readout, this.resetButton, this.error);
   }
 
   protected render(): void {
     const { label, value, range, ticks, vertical, box } = this.payload;
     this.node.classList.toggle('lahar-mod-vertical', vertical);
-    this._label.textContent = label;
     this._track.setRange(range, label || 'Slider', vertical);
     setAttributes(this._box.node, {
       'aria-label': `${label || 'Slider'}, typed value`,
@@ -53,7 +51,7 @@ export class SliderView extends ControlView<SliderPayload> {
 
   private _showNumber(value: number | null): void {
     this._box.setText(numberText(value));
-    this._readout.textContent = numberText(value);
+    setText(this._readout, numberText(value));
   }
 
   private async _enter(text: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { cellFault, splitCells } from '../../../kernel/src/protocol/table-cells.ts';
-import { element, setAttributes } from '../core/dom.ts';
+import { element, isShortcut, setAttributes } from '../core/dom.ts';
 import type { TableDraft } from './table-draft.ts';
 
 export interface CellPlace {
@@ -156,7 +156,7 @@ export class TableGrid {
   }
 
   private _handleKey(event: KeyboardEvent): void {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
+    if (isShortcut(event) || event.isComposing) return;
     if (event.key === 'Escape' && this.isTyping) {
       event.stopPropagation();
       this._type(this._before);

@@ -1,6 +1,6 @@
 import type { NumberRange } from '../../../kernel/src/protocol/controls.ts';
 import { lastStop, nearestStop, numberText, valueAtStop } from '../../../kernel/src/protocol/number-range.ts';
-import { element, setAttributes } from '../core/dom.ts';
+import { element, isShortcut, setAttributes } from '../core/dom.ts';
 
 /** A thumb that moves between the stops of a range: a slider's body, and an animator's scrubber. */
 export class Track {
@@ -54,7 +54,7 @@ export class Track {
   }
 
   private _handleKey(event: KeyboardEvent): void {
-    if (!this._range || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!this._range || isShortcut(event)) return;
     const last = lastStop(this._range);
     const page = Math.max(1, Math.round(last / 10));
     const stride = event.shiftKey ? 10 : 1;

@@ -8,6 +8,11 @@ export function setAttributes(node: Element, attributes: Attributes): void {
   }
 }
 
+/** Writing the same text again would lay the page out anew. */
+export function setText(node: Element, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
 /** Makes an element. Children given as strings stay text. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
@@ -24,6 +29,11 @@ export function button(caption: string, onClick: () => void, attributes: Attribu
   const node = element('button', { type: 'button', class: 'lahar-Button', ...attributes }, caption);
   node.addEventListener('click', onClick);
   return node;
+}
+
+/** Whether a key is pressed as one of the browser's or JupyterLab's shortcuts, which a widget must leave alone. */
+export function isShortcut({ ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
+  return ctrlKey || metaKey || altKey;
 }
 
 /** Resolves just before the next paint, or soon in a background tab, which never paints. */

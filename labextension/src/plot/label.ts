@@ -6,14 +6,14 @@ import {
   labelPadding,
   type LabelPayload,
 } from '../../../kernel/src/protocol/label.ts';
-import { element } from '../core/dom.ts';
+import { element, setText } from '../core/dom.ts';
 import { OutputWidget } from '../core/output-widget.ts';
 import type { Geometry } from './geometry.ts';
 import { plain } from './text.ts';
 
 function paint(node: HTMLElement, label: LabelPayload): void {
   const padding = labelPadding(label);
-  if (node.textContent !== label.text) node.textContent = label.text;
+  setText(node, label.text);
   Object.assign(node.style, {
     textAlign: label.justify,
     lineHeight: String(LABEL_LINE_HEIGHT),

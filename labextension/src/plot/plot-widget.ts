@@ -1,7 +1,7 @@
 import type { PlotlyHTMLElement } from 'plotly.js';
 import Plotly from 'plotly.js-cartesian-dist-min';
 import { describePlot, type PlotPayload, type Range, type Zoom } from '../../../kernel/src/protocol/plot.ts';
-import { element, setAttributes } from '../core/dom.ts';
+import { element, isShortcut, setAttributes } from '../core/dom.ts';
 import { type OutputLink, OutputWidget } from '../core/output-widget.ts';
 import { Canvas } from './canvas.ts';
 import { type AxisName, Geometry, type LaidOut } from './geometry.ts';
@@ -153,7 +153,7 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
       if (node.textContent !== text) node.title = node.textContent = text;
     }
     setAttributes(this._graph, { 'aria-label': describePlot(payload) });
-    const drawn = this._canvas.draw(plotlyData(payload, this._theme.background), layout);
+    const drawn = this._canvas.draw(payload.traces, plotlyData(payload, this._theme.background), layout);
     // The browser may paint before plotly says that it is done, and the labels must not lag behind.
     this._placeOverlays();
     await drawn;
@@ -220,7 +220,7 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
 
   private _press(event: KeyboardEvent): void {
     const fractions = KEY_VIEWS[event.key === '=' ? '+' : event.key];
-    if (event.ctrlKey || event.metaKey || event.altKey || !(fractions || event.key === 'Home')) return;
+    if (isShortcut(event) || !(fractions || event.key === 'Home')) return;
     event.preventDefault();
     if (fractions) this._zoomTo(this._view(fractions));
     else this._fit();

@@ -1,5 +1,5 @@
 import type { EditablePoints } from '../../../kernel/src/protocol/plot.ts';
-import { button, element, setAttributes } from '../core/dom.ts';
+import { button, element, isShortcut, setAttributes } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import type { AxisName, Geometry } from './geometry.ts';
 
@@ -148,7 +148,7 @@ export class PointEditor {
 
   private _press(event: KeyboardEvent, index: number): void {
     const arrow = ARROWS[event.key];
-    if (!this._link.live || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!this._link.live || isShortcut(event)) return;
     if (arrow) {
       const [axis, direction] = arrow;
       const point = this._points[index];

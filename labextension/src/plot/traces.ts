@@ -14,6 +14,14 @@ import {
 } from '../../../kernel/src/protocol/plot.ts';
 import { categoryName, plain } from './text.ts';
 
+/** More dots or bars than this have no outline. */
+export const MOST_OUTLINED = 100;
+
+/** Names one of the plotly traces that draw a trace: a line is its path, and then the dots at its ends. */
+export function traceId(index: number, part: number): string {
+  return `t${index}-${part}`;
+}
+
 /** plotly's published types lag behind its schema. */
 type Attributes = Record<string, unknown>;
 
@@ -90,7 +98,7 @@ function scatterData(trace: ScatterTrace, payload: PlotPayload, background: stri
       opacity: trace.density
         ? Array.from(trace.density, (_, i) => markOpacity(trace, i))
         : markOpacity(trace, 0),
-      line: { color: background, width: trace.x.length > 100 ? 0 : 1 },
+      line: { color: background, width: trace.x.length > MOST_OUTLINED ? 0 : 1 },
       ...(trace.z ? { color: trace.z, coloraxis: 'coloraxis' } : { color: trace.colour }),
     },
     hovertemplate: hover(trace.name, payload, [hoverLine('x', x), hoverLine('y', y), ...graded]),
@@ -116,7 +124,10 @@ function barData(trace: BarTrace, payload: PlotPayload, background: string): Att
     customdata: isPlain
       ? undefined
       : positions.map((at, i) => [trace.values[i], at + offsets[i], at + offsets[i] + widths[i]]),
-    marker: { color: trace.colour, line: { color: background, width: positions.length > 100 ? 0 : 1 } },
+    marker: {
+      color: trace.colour,
+      line: { color: background, width: positions.length > MOST_OUTLINED ? 0 : 1 },
+    },
     hovertemplate: hover(trace.name, payload, [
       place,
       hoverLine(isPlain ? across : 'customdata[0]', payload[across], across),
@@ -158,7 +169,7 @@ export function plotlyData(payload: PlotPayload, background: string): Data[] {
   const listed = new Set<Trace>(legendEntries(payload));
   const data = payload.traces.flatMap((trace, index) =>
     dataOf(trace, payload, background).map((attributes, part) => ({
-      uid: `t${index}-${part}`,
+      uid: traceId(index, part),
       name: plain(shortened(trace.name)),
       legendgroup: `t${index}`,
       showlegend: listed.has(trace),
