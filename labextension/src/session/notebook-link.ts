@@ -1,5 +1,6 @@
 import type { CodeCellModel, ICellModel, ICodeCellModel } from '@jupyterlab/cells';
 import type { INotebookModel, NotebookPanel } from '@jupyterlab/notebook';
+import type { IOutputModel } from '@jupyterlab/rendermime';
 import { Signal } from '@lumino/signaling';
 import type { CallEdit } from '../../../kernel/src/protocol/messages.ts';
 import { storedOutputOf, type MimeBundle } from '../../../kernel/src/protocol/mime.ts';
@@ -16,6 +17,18 @@ interface UndoableCell {
 
 const links = new WeakMap<NotebookContext, NotebookLink>();
 
+const outputIds = new WeakMap<IOutputModel, string>();
+
+function outputsOf({ outputs }: ICodeCellModel): IOutputModel[] {
+  return Array.from({ length: outputs.length }, (_, index) => outputs.get(index));
+}
+
+/** Empty for an output that is not Lahar's. It is remembered, since JupyterLab copies the data each time it is read. */
+function idOf(output: IOutputModel): string {
+  if (!outputIds.has(output)) outputIds.set(output, storedOutputOf(output.data)?.stored.output ?? '');
+  return outputIds.get(output) as string;
+}
+
 /** Tells the kernel the order of a notebook's cells, and keeps their sources and stored outputs up to date. */
 export class NotebookLink implements LinkedDocument {
   readonly kernel: KernelLink;
@@ -25,6 +38,7 @@ export class NotebookLink implements LinkedDocument {
   /** The cells that were written back to, in which an undo must move a control. */
   private readonly _written = new Set<string>();
   private _isWriting = false;
+  private _isScheduling = false;
   private _sentOrder = '';
   /** The ids of the outputs that each cell was last seen to hold. */
   private _held = new Map<string, readonly string[]>();
@@ -56,7 +70,10 @@ export class NotebookLink implements LinkedDocument {
   /** Call it before a cell is sent to run, since the order decides what its names mean. */
   prepareToRun({ id, sharedModel }: ICellModel): void {
     this.kernel.open();
-    this._sendOrder(true);
+    // Another tab may have told its own order since. Once is enough for all the cells of a Run All.
+    this._sendOrder(!this._isScheduling);
+    if (!this._isScheduling) setTimeout(() => (this._isScheduling = false));
+    this._isScheduling = true;
     this.kernel.client.flush();
     // JupyterLab sends no blank cell to the kernel, which would then keep the names that it used to define.
     if (this.kernel.client.connected && sharedModel.getSource().trim() === '') {
@@ -90,12 +107,7 @@ export class NotebookLink implements LinkedDocument {
   /** The kernel would otherwise keep the rows of a cleared output, and compute it for every move. */
   private _followOutputs(): void {
     if (this._context.isDisposed) return;
-    const idsIn = ({ outputs }: ICodeCellModel): string[] =>
-      Array.from(
-        { length: outputs.length },
-        (_, index) => storedOutputOf(outputs.get(index).data)?.stored.output ?? '',
-      );
-    const held = new Map(this._codeCells().map((cell) => [cell.id, idsIn(cell)]));
+    const held = new Map(this._codeCells().map((cell) => [cell.id, outputsOf(cell).map(idOf)]));
     const outputs = [...held].flatMap(
       ([cell, ids]) => this._held.get(cell)?.filter((id) => id && !ids.includes(id)) ?? [],
     );
@@ -122,12 +134,9 @@ export class NotebookLink implements LinkedDocument {
 
   private _store(output: string, bundle: MimeBundle): void {
     const revision = storedOutputOf(bundle)?.stored.revision;
-    for (const { outputs } of this._codeCells()) {
-      for (let index = 0; index < outputs.length; index++) {
-        const model = outputs.get(index);
-        const old = storedOutputOf(model.data)?.stored;
-        if (old?.output === output && old.revision !== revision) model.setData({ data: bundle });
-      }
+    for (const model of this._codeCells().flatMap(outputsOf)) {
+      if (idOf(model) === output && storedOutputOf(model.data)?.stored.revision !== revision)
+        model.setData({ data: bundle });
     }
   }
 
