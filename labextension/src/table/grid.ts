@@ -16,6 +16,7 @@ import {
 } from '../../../kernel/src/protocol/table.ts';
 import { element } from '../core/dom.ts';
 import { type Direction, ScrollPane } from '../core/scroll-pane.ts';
+import { batchCopies } from './batched-copies.ts';
 import { CellPainter, HEADER_HEIGHT, NAME_HEIGHT, ROW_HEIGHT } from './cell-painter.ts';
 import { RowModel } from './row-model.ts';
 
@@ -109,6 +110,7 @@ export class Grid extends Widget {
         columnHeaderHeight: GROUP_HEIGHT,
       },
     });
+    batchCopies(this._grid);
     this._grid.dataModel = this.model;
     this._grid.selectionModel = this._selection;
     this._grid.mouseHandler = new HeaderMouseHandler(owner);
