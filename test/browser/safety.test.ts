@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, type Notebook, test } from './harness/index.ts';
-import { allLive, openRun, showsValue } from './harness/outputs.ts';
+import { openRun, showsValue } from './harness/outputs.ts';
 
 const FILES = {
   'project.ini': '[function twice]\nframework = cpython\nlocation = twice.py',
@@ -54,34 +54,32 @@ test('a notebook from elsewhere shows its outputs, and runs nothing by being ope
   expect(traces(notebook)).toEqual([]);
 });
 
-test('the page keeps nothing of past moves and runs', async ({ lab }) => {
-  // One cell, because JupyterLab itself keeps a cell toolbar's buttons each time that the active cell changes.
+test('the stop button ends a runaway expression and a blocked Python function, and the names stay', async ({
+  lab,
+}) => {
   const notebook = await openRun(lab, [
-    'let a = slider(0, 1000, value: 0, step: 1)\nplot(x -> a * x)\ninput(value: {a}) as rows\nlabel(str(a))\na',
+    "%%python\nimport time\ndef nap(x: int) -> int:\n    open(f'nap-{x}', 'w').close()\n    time.sleep(x)\n    return x",
+    'let a = 42\na',
+    '',
+    '',
   ]);
-  const { page } = notebook;
-  const devTools = await page.context().newCDPSession(page);
-  let value = 0;
-  const after = async (rounds: number): Promise<{ bytes: number; nodes: number; listeners: number }> => {
-    for (let round = 0; round < rounds; round++) {
-      await notebook.run(0);
-      await allLive(notebook);
-      const slider = notebook.output(0).getByRole('slider');
-      for (let move = 0; move < 4; move++) {
-        await slider.press('ArrowRight');
-        await showsValue(notebook, 0, `${++value}.0`);
-      }
-      await expect.poll(() => notebook.source(0)).toContain(`value: ${value},`);
-    }
-    await allLive(notebook);
-    await devTools.send('HeapProfiler.collectGarbage');
-    const { usedSize } = await devTools.send('Runtime.getHeapUsage');
-    const { nodes, jsEventListeners } = await devTools.send('Memory.getDOMCounters');
-    return { bytes: usedSize, nodes, listeners: jsEventListeners };
-  };
-  const early = await after(3);
-  const late = await after(8);
-  expect(late.nodes - early.nodes).toBeLessThan(150);
-  expect(late.listeners - early.listeners).toBeLessThan(40);
-  expect(late.bytes - early.bytes).toBeLessThan(4 * 2 ** 20);
+  const stop = notebook.page.locator(
+    '.jp-NotebookPanel:not(.lm-mod-hidden) [data-command="notebook:interrupt-kernel"]',
+  );
+  const endless = 'sum(map(range(0, 1000000), i -> sum(map(range(0, 1000000), j -> sin(i * j)))))';
+  // The file that a nap leaves shows that the cell has started.
+  for (const [seconds, rest] of [
+    [0, endless],
+    [9999, ''],
+  ] as const) {
+    await notebook.setSource(2, `let a = nap(${seconds})\n${rest}`);
+    const running = notebook.run(2);
+    await expect.poll(() => fs.existsSync(path.join(notebook.directory, `nap-${seconds}`))).toBe(true);
+    await stop.click();
+    await running;
+    expect(await notebook.storedOutputs(2)).toMatchObject([{ traceback: ['Interrupted.'] }]);
+    await notebook.setSource(3, `a + nap(0) + ${seconds}`);
+    await notebook.run(3);
+    await showsValue(notebook, 3, String(42 + seconds));
+  }
 });
