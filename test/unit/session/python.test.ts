@@ -39,3 +39,14 @@ test('a crash costs only its cell', async () => {
   expect((await kernel.run('die()'))[0]).toContain('Python stopped unexpectedly: it exited with code 9.');
   expect(await kernel.run('half(3)')).toEqual(['1.5']);
 });
+
+test('Python that is killed between cells is started again', async () => {
+  const kernel = new TestKernel();
+  await kernel.run('%%python\nimport os\ndef own_id(call: int) -> int: return os.getpid()');
+  const [id] = await kernel.run('own_id(1)');
+  process.kill(Number(id), 'SIGKILL');
+  // A call that comes before the loss is noticed fails, and only that one.
+  const [next] = await kernel.run('own_id(2)');
+  expect(next).toMatch(/^\d+$|Python stopped unexpectedly/);
+  expect(await kernel.run(`own_id(3) = ${id}`)).toEqual(['false']);
+});

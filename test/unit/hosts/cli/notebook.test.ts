@@ -6,9 +6,11 @@ import {
   readFileSync,
   statSync,
   symlinkSync,
+  truncateSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import {
   failureIn,
@@ -156,6 +158,38 @@ describe('notebook run', () => {
     [ipynb('print(1)').replace('"lahar"', '"python3", "language": "python"'), 'is a python notebook'],
   ])('refuses %j', async (text, cause) => {
     expect(await failureIn(projectWith({ 'a.ipynb': text }), 'notebook', 'run', 'a.ipynb')).toContain(cause);
+  });
+
+  it('refuses a file of over 500 MiB', async () => {
+    const directory = projectWith({ 'a.ipynb': '' });
+    truncateSync(join(directory, 'a.ipynb'), 500 * 2 ** 20 + 1);
+    const { code, err } = await lahar(['notebook', 'run', 'a.ipynb'], directory);
+    expect({ code, err }).toEqual({ code: 1, err: expect.stringMatching(/a\.ipynb.*(500|large)/) as string });
+  });
+
+  it('runs a notebook with anything in any field, or names the file', async () => {
+    const directory = projectWith({});
+    const fields = [
+      'nbformat',
+      'nbformat_minor',
+      'metadata',
+      'cells',
+      'cell_type',
+      'id',
+      'source',
+      'outputs',
+      'tags',
+    ];
+    const check = async (field: string, value: unknown): Promise<void> => {
+      const cell = { cell_type: 'code', id: 'a', metadata: { tags: [] }, outputs: [], source: '1' };
+      const whole = { nbformat: 4, nbformat_minor: 5, metadata: {}, cells: [cell] };
+      const text = JSON.stringify(whole, (key, old: unknown) => (key === field ? value : old));
+      writeFileSync(join(directory, 'a.ipynb'), text);
+      const { code, err } = await lahar(['notebook', 'run', 'a.ipynb', '--save', 'b.ipynb', '-r'], directory);
+      if (code !== 0) expect(err).toMatch(/a\.ipynb|cell \[1\]/);
+    };
+    const property = fc.asyncProperty(fc.constantFrom(...fields), fc.jsonValue({ maxDepth: 2 }), check);
+    await fc.assert(property, { seed: 1, numRuns: 150 });
   });
 
   it('reads a notebook with a byte-order mark and Windows line ends', async () => {
