@@ -66,6 +66,8 @@ async function drag({ page }: Notebook, thumb: Locator, graph: Locator): Promise
     await page.evaluate(() => new Promise((resolve) => requestIdleCallback(() => setTimeout(resolve, 60))));
   }
   await page.mouse.up();
+  // plotly hears of Lahar's latest bars once the pointer is over them.
+  await graph.hover();
   const bars = await graph.evaluate((node) => {
     const [{ x, y }] = (node as unknown as { _fullData: { x: string[]; y: number[] }[] })._fullData;
     return Array.from(x, (name, index): [string, number] => [name, y[index]]);
