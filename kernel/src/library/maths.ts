@@ -1,4 +1,5 @@
 import { LaharError, type Span } from '../protocol/errors.ts';
+import { amountHint } from '../types/amounts.ts';
 import { call as callOperation, choose, floating, integer, unlessNull } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
@@ -91,7 +92,7 @@ function floatingFromText(text: string): number {
   if (/^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|Infinity)$/i.test(trimmed) && !Number.isNaN(Number(trimmed)))
     return Number(trimmed);
   if (trimmed === 'NaN') return NaN;
-  const hint = trimmed === '' ? "Test for it first: if(x != '', float(x))." : undefined;
+  const hint = trimmed === '' ? "Test for it first: if(x != '', float(x))." : amountHint(trimmed, 'x');
   throw new LaharError(
     'data',
     trimmed === '' ? 'Empty text is not a number.' : `'${text}' is not a number.`,

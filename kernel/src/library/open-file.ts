@@ -5,7 +5,7 @@ import { formatNamed, formatOfPath, FORMATS } from '../formats/registry.ts';
 import { rasterCoverage } from '../geo/raster-coverage.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { aboutFile, type FileSystem } from '../protocol/host.ts';
-import { directoryOf, fileNameOf } from '../protocol/paths.ts';
+import { missingFileHint } from '../protocol/missing-file.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { constant, relationExpr } from '../types/build.ts';
 import type { ConstantExpr, Expr } from '../types/expr.ts';
@@ -29,7 +29,7 @@ export function stampsOf(paths: readonly string[], files: FileSystem): string {
 
 function requireFile(path: string, files: FileSystem): void {
   if (files.status(path)) return;
-  const hint = didYouMean(fileNameOf(path), files.list(directoryOf(path)));
+  const hint = missingFileHint(path, files);
   throw new LaharError('file', `There is no file '${files.display(path)}'.`, { hint });
 }
 

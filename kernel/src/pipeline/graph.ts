@@ -79,9 +79,12 @@ export class PipelineGraph {
 
   /** The steps that feed nothing, save nothing themselves, and give some attribute. */
   ends(): GraphNode[] {
-    const isEnd = (node: Node): boolean =>
-      !node.feeds && !this.declarationOf(node)?.isSink && rowType(this.relation(node)).members.length > 0;
-    return [...this.bySyntax.values()].filter(isEnd);
+    return this.looseEnds().filter((node) => rowType(this.relation(node)).members.length > 0);
+  }
+
+  /** The steps that feed nothing and save nothing. Finding them checks no step. */
+  looseEnds(): GraphNode[] {
+    return [...this.bySyntax.values()].filter((node) => !node.feeds && !this.declarationOf(node)?.isSink);
   }
 
   /** What one step saves, or else what all do. */

@@ -1,9 +1,10 @@
 import { PipelineGraph } from '../pipeline/graph.ts';
 import type { Save } from '../pipeline/step.ts';
-import { LaharError, type Source } from '../protocol/errors.ts';
+import { LaharError, locate, type Source } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { parametersIn, parsePipeline } from '../syntax/index.ts';
 import type { Environment } from '../types/scope.ts';
+import { missingParameter } from '../types/slips.ts';
 import { withoutBindings } from '../types/substitution.ts';
 import { withProject } from './environment.ts';
 import { entrySource } from './locations.ts';
@@ -51,14 +52,21 @@ export function modelEnvironment(
   given: ReadonlyMap<string, GivenParameter>,
   project: Project,
   caller: Environment,
-): { environment: Environment; values: ParameterValues; warnOfUnused(): void } {
+): {
+  environment: Environment;
+  values: ParameterValues;
+  warnOfUnused(): void;
+  checking<T>(source: Source, work: () => T): T;
+} {
   const values = new ParameterValues(project, section, () => environment, given);
   const outside = withoutBindings(caller);
   const parameter: Environment['parameter'] = (name) => values.get(name) ?? outside.parameter(name);
   const environment: Environment = withProject({ ...outside, parameter, nesting: undefined }, project);
   const warnOfUnused = (): void => {
     const { used } = values;
-    const declared = section ? parameterNames(section).filter((name) => section.one(`param.${name}`)) : [];
+    const declared = section
+      ? parameterNames(section).filter((name) => section.one(`param.${name}`)?.text)
+      : [];
     for (const name of new Set([...given.keys(), ...declared])) {
       if (used.has(name)) continue;
       const hint = given.has(name) && didYouMean(name, used.keys(), 'Those in use are');
@@ -66,7 +74,28 @@ export function modelEnvironment(
       caller.warn(`The parameter '${name}' is not used.${hint ? ` ${hint}` : ''}`, span);
     }
   };
-  return { environment, values, warnOfUnused };
+  /** A parameter that has no value has often been given under another name. */
+  const checking = <T>(source: Source, work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      const missing = missingParameter(error);
+      if (missing === undefined) throw error;
+      const known = [
+        ...values.used.keys(),
+        ...parametersIn(source.text),
+        ...(section ? parameterNames(section) : []),
+      ];
+      const strays = [...given.keys()].filter((name) => !known.includes(name));
+      throw strays.reduce((noted: unknown, name) => {
+        const hint = didYouMean(name, [missing, ...known]) ?? `Did you mean '${missing}'?`;
+        return locate(noted, undefined, {
+          message: `'${name}' is given, but nothing so far uses it. ${hint}`,
+        });
+      }, error);
+    }
+  };
+  return { environment, values, warnOfUnused, checking };
 }
 
 /** Types a whole model. It reads no rows, except those that a constant argument needs. */
@@ -76,11 +105,14 @@ export function checkModel(
   project: Project,
   caller: Environment,
 ): CheckedModel {
-  const { environment, values, warnOfUnused } = modelEnvironment(section, given, project, caller);
+  const { environment, values, warnOfUnused, checking } = modelEnvironment(section, given, project, caller);
   const graph = new PipelineGraph(parsePipeline(source), { environment: () => environment });
   if (graph.nodes.length === 0)
     throw new LaharError('type', `'${source.name}' has no steps.`, { span: section?.span });
-  const outputs = [...graph.saves(), ...graph.ends().map((node) => graph.saveOf(node))];
+  const outputs = checking(source, () => [
+    ...graph.saves(),
+    ...graph.ends().map((node) => graph.saveOf(node)),
+  ]);
   // A parameter in a branch that was not chosen is still part of the pipeline.
   for (const name of parametersIn(source.text)) values.get(name);
   warnOfUnused();

@@ -1,9 +1,9 @@
-import { LaharError, locate, type Source, type Span, textOf } from '../protocol/errors.ts';
+import { LaharError, type Source, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import {
   type Expression,
   type IniEntry,
-  parseExpression,
+  parseGivenValue,
   quoteText,
   tokenize,
   valueSpan,
@@ -127,13 +127,7 @@ export function readParameter({ name, properties }: ParameterDefinition, source:
   if (QUOTES_OPTIONAL.some((property) => properties.has(property)) && !isExpression(text)) {
     return { kind: 'text', value: unquoted(text), span };
   }
-  try {
-    return parseExpression(source);
-  } catch (error) {
-    if (!(error instanceof LaharError) || /['({[]/.test(text)) throw locate(error, span);
-    const hint = `A value is an expression, so text needs single quotes: ${name}=${quoteText(text)}`;
-    throw LaharError.from({ ...error.problem, hint });
-  }
+  return parseGivenValue(name, source);
 }
 
 /** Undefined for an expression that has a meaning only where it lands, or none. */

@@ -63,6 +63,16 @@ function excerpt(span: Span, paint: Paint): string[] {
   ];
 }
 
+function isSamePlace(a: Span, b: Span | undefined): boolean {
+  return (
+    a.from === b?.from &&
+    a.to === b.to &&
+    a.source.name === b.source.name &&
+    a.source.text === b.source.text &&
+    a.source.firstLine === b.source.firstLine
+  );
+}
+
 /** A problem as lines of text: the cause, the place with a caret under it, what to do, and the way there. */
 export function formatProblem(problem: Problem, style: ProblemStyle = {}): string {
   const paint: Paint = (text, role) => (style.colour ? `\u001b[${ANSI[role]}m${text}\u001b[0m` : text);
@@ -71,9 +81,11 @@ export function formatProblem(problem: Problem, style: ProblemStyle = {}): strin
   const lines = [(heading && `${paint(`${heading}:`, 'error')} `) + prose(problem.message)];
   if (problem.span) lines.push(...excerpt(problem.span, paint));
   if (problem.hint) lines.push(`${paint('Hint:', 'hint')} ${prose(problem.hint)}`);
+  let shown = problem.span;
   for (const note of problem.notes ?? []) {
     lines.push(`${paint('Note:', 'place')} ${prose(note.message)}`);
-    if (note.span) lines.push(...excerpt(note.span, paint));
+    if (note.span && !isSamePlace(note.span, shown)) lines.push(...excerpt(note.span, paint));
+    shown = note.span ?? shown;
   }
   return lines.join('\n');
 }

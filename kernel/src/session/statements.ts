@@ -3,13 +3,14 @@ import type { View } from '../display/view.ts';
 import type { GraphNode, PipelineGraph } from '../pipeline/graph.ts';
 import type { Save } from '../pipeline/step.ts';
 import { LaharError, locate, textOf } from '../protocol/errors.ts';
-import type { Expression, LetStatement } from '../syntax/index.ts';
+import type { Expression, ExpressionStatement, LetStatement } from '../syntax/index.ts';
 import { relationExpr } from '../types/build.ts';
 import { check } from '../types/check.ts';
 import type { Expr } from '../types/expr.ts';
+import { warnOfUndefinedNames } from '../types/free-names.ts';
 import type { Relation } from '../types/relation.ts';
 import { type Environment, rootScope } from '../types/scope.ts';
-import { assignedTo, withHint } from '../types/slips.ts';
+import { warnOfMissingLet, withStatementHint } from '../types/statement.ts';
 import { chainOf, graphOf, type NumberedStatement } from './cell-syntax.ts';
 
 /** What a statement shows, as last checked. */
@@ -69,8 +70,10 @@ export class StatementsCheck {
       const chain = chainOf(syntax);
       for (const node of chain ? this.graph.nodes : []) if (node.chain === chain) this.graph.relation(node);
       if (syntax.kind === 'let') this.value(syntax.name.text, index);
+      if (syntax.kind === 'let' && syntax.value.kind === 'lambda')
+        warnOfUndefinedNames(syntax.name.text, syntax.value, this.context.environment(index));
       if (syntax.kind !== 'expression') continue;
-      const value = this.checkShown(syntax.value, index);
+      const value = this.checkShown(syntax, index);
       if (this.context.isControl(syntax.value)) continue;
       try {
         shown.set(
@@ -116,12 +119,13 @@ export class StatementsCheck {
       : this.checkExpression(value, statement);
   }
 
-  private checkShown(expression: Expression, statement: number): Expr {
+  private checkShown(syntax: ExpressionStatement, statement: number): Expr {
     try {
-      return this.checkExpression(expression, statement);
+      const value = this.checkExpression(syntax.value, statement);
+      warnOfMissingLet(syntax, this.context.environment(statement));
+      return value;
     } catch (error) {
-      const assigned = assignedTo(error, expression);
-      throw assigned ? withHint(error, `= compares. To define it, write let ${assigned} = …`) : error;
+      throw withStatementHint(error, syntax);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { TokenStream } from '../lexer/index.ts';
 import { clipped } from '../protocol/clipping.ts';
 import { LaharError, type ProblemDetails, type Source, type Span } from '../protocol/errors.ts';
-import { bracketStep, CLOSERS, isName, type LaharToken, lexer, type TokenKind } from './tokens.ts';
+import { bracketStep, CLOSERS, isLet, isName, type LaharToken, lexer, type TokenKind } from './tokens.ts';
 import type { Name } from './tree.ts';
 
 const MAX_SOURCE_LENGTH = 8_000_000;
@@ -171,7 +171,10 @@ export class Cursor {
     const token = this.peek();
     const written = this.#tokens.textOf(token);
     const open = this.#openBrackets.at(-1);
-    const details: ProblemDetails = { span: this.spanOf(token), hint: this.#commonSlip() ?? hint };
+    const details: ProblemDetails = {
+      span: this.spanOf(token),
+      hint: this.#commonSlip() ?? hint ?? this.#spacedName(),
+    };
     if (token.kind === 'error') {
       const advice = HINTS_BY_CHARACTER.find(([characters]) => characters.includes(written))?.[1];
       const Fault = token.unfinished ? UnfinishedError : LaharError;
@@ -199,6 +202,18 @@ export class Cursor {
     return { text: String(token.value), span: this.spanOf(token) };
   }
 
+  /** Advice where a word follows a name, as in `Object Type`. */
+  #spacedName(): string | undefined {
+    const before = this.#tokens.previous;
+    if (before?.kind !== 'name' || isLet(before)) return undefined;
+    let words = 0;
+    const isWord = (): boolean => this.at('name', words) || this.at('integer', words);
+    while (isWord() && !this.startsLine(words)) words++;
+    if (words === 0) return undefined;
+    const name = this.source.text.slice(before.from, this.peek(words - 1).to);
+    return `If this is one name, it needs double quotes: "${clipped(name, 60)}".`;
+  }
+
   /** Advice for habits brought from other languages. */
   #commonSlip(): string | undefined {
     const [before, token] = [this.#tokens.previous, this.peek()];
@@ -214,6 +229,8 @@ export class Cursor {
     if (pair === 'integername' || pair === 'floatingname') {
       return 'Write * to multiply. A name that starts with a digit needs double quotes.';
     }
+    if (pair === 'integer,' && this.at('integer', 1) && token.to === this.peek(1).from)
+      return 'A number has a decimal point, as in 0.5, and no commas.';
     if (pair === 'namefloating')
       return 'A member name that starts with a digit needs double quotes: a."2030".';
     if (['name[', '][', ')['].includes(pair))
@@ -221,6 +238,7 @@ export class Cursor {
     if (pair === 'textname') return "Write \\' for a quote inside text.";
     if (token.kind === '.' && this.at('*', 1)) return "'.*' copies members into a struct: {s.*}.";
     const word = token.kind === 'name' && !this.startsLine() ? String(token.value).toLowerCase() : '';
+    if (word === 'is') return 'Write is_null(x) or is_not_null(x), and compare with =.';
     if (word === 'in') return 'Write list_contains(list, item).';
     if (word === 'desc' || word === 'asc') return `Write sort(x, direction: '${word}').`;
     if (before.kind !== 'name') return undefined;

@@ -2,6 +2,7 @@ export { cellCompleteness, parseCell, type CellOptions } from './cell.ts';
 export type { Completeness } from '../protocol/driver.ts';
 export { childrenOf } from './children.ts';
 export { parseArguments, parseExpression } from './expression.ts';
+export { parseGivenValue } from './given-value.ts';
 export { implicitName } from './implicit-name.ts';
 export { parsePipeline } from './pipeline.ts';
 export { parametersIn, quoteName, quoteText, tokenize, type LaharToken, type TokenKind } from './tokens.ts';

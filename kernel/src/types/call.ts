@@ -10,6 +10,7 @@ import { type Expr, isConstant, type LambdaExpr } from './expr.ts';
 import { applyFunction, instantiate } from './functions.ts';
 import { digest } from './hash.ts';
 import type { Operation } from './operation.ts';
+import { TEXT_AS_NUMBER } from './operators.ts';
 import type { Environment, Scope } from './scope.ts';
 import { assignedTo, withHint } from './slips.ts';
 import { checkType } from './type-expression.ts';
@@ -71,8 +72,13 @@ export class Call {
 
   /** The error for an argument that is not what `wanted` describes: "a list", "a number or text". */
   mismatch(parameter: string, wanted: string): LaharError {
-    const found = typeText(this.arg(parameter).type);
-    return this.error(`'${parameter}' of ${this.name}() must be ${wanted}, but this is ${found}.`, parameter);
+    const { type } = this.arg(parameter);
+    const hint = type.kind === 'text' && /^(a number|floating$)/.test(wanted) ? TEXT_AS_NUMBER : undefined;
+    return this.error(
+      `'${parameter}' of ${this.name}() must be ${wanted}, but this is ${typeText(type)}.`,
+      parameter,
+      hint,
+    );
   }
 
   /** An argument, converted to `expected` if that is given. It stays nullable if it was. */

@@ -27,7 +27,15 @@ import { unifyItems } from './convert.ts';
 import type { FunctionDeclaration } from './declaration.ts';
 import { type Expr, hasTrait, Trait } from './expr.ts';
 import { applyFunction, MAX_CALL_DEPTH, MAX_INLINED_CALLS, parameterNames } from './functions.ts';
-import { bindingValue, CONSTANTS, FOREIGN_FUNCTIONS, lookUpName, stepHint, unknownName } from './names.ts';
+import {
+  bindingValue,
+  CONSTANTS,
+  FOREIGN_FUNCTIONS,
+  longerNameHint,
+  lookUpName,
+  stepHint,
+  unknownName,
+} from './names.ts';
 import { binary, negate } from './operators.ts';
 import type { Scope } from './scope.ts';
 import {
@@ -270,7 +278,8 @@ export function invoke(name: Name, supplied: readonly CallArgument[], span: Span
   const hint =
     other?.type.kind === 'function'
       ? `An attribute is not called by its name alone: write apply_continuous(${name.text}, …).`
-      : (FOREIGN_FUNCTIONS.get(name.text.toLowerCase()) ??
+      : (longerNameHint(name.span, scope) ??
+        FOREIGN_FUNCTIONS.get(name.text.toLowerCase()) ??
         stepHint(name.text, scope) ??
         didYouMean(name.text, [...environment.bindingNames(), ...environment.declarationNames()]));
   const message =

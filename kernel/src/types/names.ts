@@ -65,6 +65,28 @@ function nestedPath(type: Type, name: string): string | undefined {
   return undefined;
 }
 
+/** Words joined by hyphens, which are a whole argument or statement. */
+const HYPHENATED = /^"?([a-z]\w+(?:-[a-z]\w+)+)"?(?= *(?:[,)\]\r\n]|->|$))/i;
+
+/** Advice where a name is only the start of what was meant as one, as in `loss-by-use` or `Depth (m)`. */
+export function longerNameHint({ source, from, to }: Span, scope: Scope): string | undefined {
+  const isWritten = (name: string): boolean => name.length > to - from && source.text.startsWith(name, from);
+  const [whole] = [...attributeNames(scope), ...scope.environment.bindingNames()]
+    .filter(isWritten)
+    .sort((a, b) => b.length - a.length);
+  if (whole !== undefined) return `The name needs double quotes: ${quoteName(whole)}.`;
+  if (scope.row || scope.substitutions || scope.locals.size > 0) return undefined;
+  const before = /[\w-]*$/.exec(source.text.slice(Math.max(0, from - 100), from))![0];
+  const [, hyphenated] = HYPHENATED.exec(source.text.slice(from - before.length)) ?? [];
+  const bindings = [...scope.environment.bindingNames()];
+  // `high-low`, with one of the two misspelt, is a subtraction.
+  if (!hyphenated || hyphenated.split('-').filter((word) => !bindings.includes(word)).length < 2)
+    return undefined;
+  const name = hyphenated.replaceAll('-', '_');
+  if (bindings.includes(name)) return `Did you mean '${name}'?`;
+  return `A hyphen subtracts, and a name in save() is only a file's. To use a step's rows, end it with as ${name}, and write ${name} here.`;
+}
+
 export function unknownName(name: string, span: Span, scope: Scope): LaharError {
   const attributes = attributeNames(scope);
   const known = [...scope.locals.keys(), ...attributes, ...scope.environment.bindingNames()];
@@ -81,6 +103,7 @@ export function unknownName(name: string, span: Span, scope: Scope): LaharError 
   if (nearest === undefined && !scope.row) hint = stepHint(name, scope) ?? hint;
   if (name === 'x' && !scope.row && scope.locals.size === 0)
     hint = 'To make a function of x, write x -> …, as in plot(x -> x^2), or let f(x) = ….';
+  if (!quoted || !scope.row) hint = longerNameHint(span, scope) ?? hint;
   const message = scope.row ? `There is no attribute or name '${name}' here.` : `'${name}' is not defined.`;
   return new LaharError('type', message, { span, hint });
 }

@@ -68,15 +68,17 @@ export const DEEP_EQUAL = defineOperation<Type>({
   bind: (type) => (a: Value, b: Value) => valueKey(type, a) === valueKey(type, b),
 });
 
-const COMPARE = defineOperation<Type>({
+export const COMPARE = defineOperation<Type>({
   id: 'compare',
   bind: (type) => (a: Value, b: Value) => compareValues(type, a, b),
 });
 
+export const TEXT_AS_NUMBER = 'float() reads text as a number, or names the first value that is not one.';
+
 function refusal(operator: string, left: Expr, right: Expr, span?: Span): LaharError {
   const kinds = [left.type.kind, right.type.kind];
   const mixesText = kinds.includes('text') && (kinds.includes('integer') || kinds.includes('floating'));
-  let hint = mixesText ? 'Use str() to make a number text, or float() to read text as a number.' : undefined;
+  let hint = mixesText ? `${TEXT_AS_NUMBER} str() makes a number text.` : undefined;
   if (left.type.kind === 'boolean' && right.type.kind !== 'boolean') {
     const isLogical = operator === 'and' || operator === 'or';
     if (isLogical) hint = `Write each comparison in full, as in x = 1 ${operator} y = 2.`;

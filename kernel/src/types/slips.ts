@@ -76,6 +76,13 @@ function isUnknownName(error: unknown): boolean {
   return error instanceof LaharError && /^There is no |is not defined\.$/.test(error.message);
 }
 
+/** The parameter that an error says has no value. */
+export function missingParameter(error: unknown): string | undefined {
+  return error instanceof LaharError
+    ? /^The parameter \$(.*) has no value\.$/.exec(error.message)?.[1]
+    : undefined;
+}
+
 /** The error in a parameter's value, with advice if that is a word or a path that lacks its quotes. */
 export function withQuotesHint(error: unknown, { span }: Expression): unknown {
   const text = written(span);

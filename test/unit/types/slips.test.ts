@@ -68,6 +68,11 @@ describe('a habit from another language gets a hint', () => {
     ['select({[k, v][0]})', 'There is no [] indexing.'],
     ['group({sum([k, v])})', 'as in sum(sum(list))'],
     ['group({v})', 'as in sum(v)'],
+    ['select({Object Type 2})', 'If this is one name, it needs double quotes: "Object Type 2".'],
+    ['select({k as Object Type})', '"Object Type"'],
+    ['select({v as "Depth (m)"}) -> filter(Depth (m) > 1)', 'The name needs double quotes: "Depth (m)".'],
+    ['select({v as "land-use"}) -> select({land-use})', 'The name needs double quotes: "land-use".'],
+    ['filter(k is null)', 'is_null(x)'],
   ])('%s', async (steps, hint) => {
     expect(await failureIn(projectWith(FILES), ...pipeline(steps))).toContain(hint);
   });

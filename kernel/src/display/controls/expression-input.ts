@@ -1,10 +1,11 @@
 import { LaharError, type Source } from '../../protocol/errors.ts';
-import { parseExpression, quoteName, quoteText } from '../../syntax/index.ts';
+import { type Expression, parseExpression, quoteName, quoteText } from '../../syntax/index.ts';
 import { governed } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import { check } from '../../types/check.ts';
 import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import type { Expr } from '../../types/expr.ts';
+import { isDefined } from '../../types/free-names.ts';
 import { applyFunction, instantiate } from '../../types/functions.ts';
 import { rootScope } from '../../types/scope.ts';
 import { FLOATING, isNumeric, listOf, TEXT } from '../../types/types.ts';
@@ -20,6 +21,17 @@ function parameterNames(call: Call): readonly string[] {
   return names;
 }
 
+/** `y = 2*x` and `f(x) = 2*x` mean `2*x`, unless that name is defined, when they compare. */
+function withoutLeftSide(formula: Expression, names: readonly string[], { environment }: Call): Expression {
+  if (formula.kind !== 'binary' || formula.operator !== '=') return formula;
+  const { left, right } = formula;
+  const isHeading = left.kind === 'call' && left.args.every(({ value }) => value.kind === 'name');
+  const head = isHeading ? left.callee : left;
+  return head.kind !== 'name' || names.includes(head.name) || isDefined(head.name, environment)
+    ? formula
+    : right;
+}
+
 /** The function that a formula stands for. Its body is checked at once, so that a fault shows beside the box. */
 function formulaFunction(text: string, names: readonly string[], call: Call): Expr {
   const source: Source = { name: 'the formula', text, directory: call.span.source.directory };
@@ -27,7 +39,7 @@ function formulaFunction(text: string, names: readonly string[], call: Call): Ex
   const span = { source, from: 0, to: text.length };
   const scope = rootScope(call.environment, text);
   const lambda = { kind: 'lambda', parameters: names.map((name) => ({ text: name, span })), span } as const;
-  const value = check({ ...lambda, body: parseExpression(source) }, scope);
+  const value = check({ ...lambda, body: withoutLeftSide(parseExpression(source), names, call) }, scope);
   instantiate(
     names.map(() => FLOATING),
     scope.frame,

@@ -1,6 +1,8 @@
+import { quoteName } from '../../syntax/index.ts';
+import { amountHint, isMoney } from '../../types/amounts.ts';
 import { FLOATING, GEOMETRY, INTEGER, nullableIf, TEXT, type Type } from '../../types/types.ts';
 import { excerpt } from '../common/bad-file.ts';
-import type { ColumnSurvey } from './column-survey.ts';
+import type { ColumnSurvey, Example } from './column-survey.ts';
 import type { DecimalMark } from './numbers.ts';
 
 export interface Detected {
@@ -16,11 +18,15 @@ function isNumeric(column: ColumnSurvey): boolean {
 
 /** Says why a column that is nearly all numbers is text, since that is seldom what its author meant. */
 function explainText({ numbers, others, firstOther }: ColumnSurvey, name: string): string | undefined {
+  const because = ({ line, text }: Example): string =>
+    `the column '${name}' is read as text, because line ${line} has '${excerpt(text)}'.`;
+  if (firstOther && isMoney(firstOther.text))
+    return `${because(firstOther)} ${amountHint(firstOther.text, quoteName(name))}`;
   if (!firstOther || numbers === 0 || /^\d+$/.test(firstOther.text)) return undefined;
   const isMarker = MISSING_MARKER.test(firstOther.text);
   if (!isMarker && others > numbers / 20 && !(others === 1 && numbers > 1)) return undefined;
   return (
-    `the column '${name}' is read as text, because line ${firstOther.line} has '${excerpt(firstOther.text)}'.` +
+    because(firstOther) +
     (isMarker ? ` If that marks a missing value, set the option 'null-value' to it.` : '')
   );
 }

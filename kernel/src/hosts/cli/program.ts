@@ -1,6 +1,8 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { type ProblemKind, toProblem } from '../../protocol/errors.ts';
+import { printable } from '../../protocol/text-width.ts';
 import { VERSION } from '../../protocol/version.ts';
+import { unknownCommandHint } from './command-advice.ts';
 import { formatHelp } from './help.ts';
 import type { Flags, Invocation } from './invocation.ts';
 import { type Stream, Terminal } from './terminal.ts';
@@ -233,11 +235,16 @@ export function buildProgram({ directory, out, err }: Surroundings, terminal: Te
 /** Gives the exit code: 0, 1 for a fault in the model or its data, 2 for wrong usage. */
 export async function runCommandLine(args: readonly string[], surroundings: Surroundings): Promise<number> {
   const terminal = new Terminal(surroundings.out, surroundings.err);
+  const program = buildProgram(surroundings, terminal);
   try {
-    await buildProgram(surroundings, terminal).parseAsync(args, { from: 'user' });
+    await program.parseAsync(args, { from: 'user' });
     return 0;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (error instanceof CommanderError) {
+      const hint = error.code === 'commander.unknownCommand' && unknownCommandHint(program.args);
+      if (hint) terminal.aside(`Hint: ${printable(hint)}\n`);
+      return error.exitCode === 0 ? 0 : 2;
+    }
     const problem = toProblem(error);
     terminal.fail(problem);
     return EXIT_CODES[problem.kind] ?? 1;

@@ -43,16 +43,14 @@ export async function evaluate(invocation: Invocation, text: string): Promise<vo
   if (/^--[a-z][\w-]*(=|$)/i.test(text)) throw new LaharError('usage', `There is no option '${text}'.`);
   await withContext(invocation, async (context) => {
     const { project, engine, terminal, flags, directory } = context;
-    const { environment, warnOfUnused } = modelEnvironment(
+    const { environment, warnOfUnused, checking } = modelEnvironment(
       undefined,
       givenParameters(context),
       project,
       context.environment,
     );
-    const expr = check(
-      parseExpression({ name: 'expression', text, directory }),
-      rootScope(environment, text),
-    );
+    const source = { name: 'expression', text, directory };
+    const expr = checking(source, () => check(parseExpression(source), rootScope(environment, text)));
     warnOfUnused();
     const { type } = expr;
     if (hasTrait(expr, Trait.compileTime) || type.kind === 'function') return printPicture(expr, context);

@@ -2,20 +2,31 @@ import { layoutParagraph } from '../../../display/text-table.ts';
 import { outputFormat } from '../../../formats/output.ts';
 import { checkModel, readModel } from '../../../project/model.ts';
 import { defineParameter, parameterNames } from '../../../project/parameters.ts';
-import { locate } from '../../../protocol/errors.ts';
+import type { Section } from '../../../project/section.ts';
+import { LaharError, locate } from '../../../protocol/errors.ts';
+import { extensionOf } from '../../../protocol/paths.ts';
+import { didYouMean } from '../../../protocol/suggest.ts';
 import { parametersIn } from '../../../syntax/index.ts';
 import { rowType } from '../../../types/relation.ts';
 import { typeText } from '../../../types/types.ts';
-import { withContext } from '../context.ts';
+import { howToRun } from '../command-advice.ts';
+import { type Context, withContext } from '../context.ts';
 import { givenParameters } from '../given-parameters.ts';
 import type { Invocation } from '../invocation.ts';
 import { outputFolder } from '../output-folder.ts';
 import { printSections, titled } from '../reference.ts';
 import { outputRequest, runModel } from '../run.ts';
 
+function modelSection(name: string, { project }: Context): Section {
+  if (project.section('model', name) || extensionOf(name) === '') return project.require('model', name);
+  throw new LaharError('type', `There is no model '${name}'.`, {
+    hint: didYouMean(name, project.ids('model')) ?? `A model is a section of project.ini. ${howToRun(name)}`,
+  });
+}
+
 export function run(invocation: Invocation, name: string): Promise<void> {
   return withContext(invocation, (context) => {
-    const model = readModel(context.project.require('model', name), context.environment);
+    const model = readModel(modelSection(name, context), context.environment);
     return runModel(model, outputFolder(name, context), context);
   });
 }
@@ -23,7 +34,7 @@ export function run(invocation: Invocation, name: string): Promise<void> {
 export function check(invocation: Invocation, name: string): Promise<void> {
   return withContext(invocation, (context) => {
     const { project, environment, terminal } = context;
-    const model = readModel(project.require('model', name), environment);
+    const model = readModel(modelSection(name, context), environment);
     const parts = checkModel(model, givenParameters(context), project, environment).outputs.flatMap(
       (save) => {
         const attributes = rowType(save.relation).members.map((member) => [

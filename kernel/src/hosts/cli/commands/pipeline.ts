@@ -1,7 +1,9 @@
 import { stepNamed, stepNames, STEPS } from '../../../pipeline/steps/index.ts';
 import { LaharError, type Source } from '../../../protocol/errors.ts';
-import { directoryOf, fileNameOf } from '../../../protocol/paths.ts';
+import { missingFileHint } from '../../../protocol/missing-file.ts';
+import { extensionOf } from '../../../protocol/paths.ts';
 import { didYouMean } from '../../../protocol/suggest.ts';
+import { howToRun } from '../command-advice.ts';
 import { type Context, withContext } from '../context.ts';
 import type { Invocation } from '../invocation.ts';
 import { outputFolder } from '../output-folder.ts';
@@ -10,13 +12,15 @@ import { runModel } from '../run.ts';
 
 const INPUTS = { none: 'none', one: 'one', optional: 'none or one', many: 'any number' };
 
-function pipelineSource(textOrFile: string, { environment, directory }: Context): Source {
+function pipelineSource(textOrFile: string, { environment, directory, project }: Context): Source {
   const { files } = environment.host;
   const path = files.resolve(directory, textOrFile);
+  if (extensionOf(textOrFile) === '.ipynb')
+    throw new LaharError('usage', `'${textOrFile}' is a notebook.`, { hint: howToRun(textOrFile) });
   if (textOrFile.trim() !== '' && files.status(path)) return environment.readSource(path);
   // Every pipeline has a bracket, so this was meant as a file.
   if (/[(>]|^\s*$/.test(textOrFile)) return { name: 'pipeline', text: textOrFile, directory };
-  const hint = didYouMean(fileNameOf(path), files.list(directoryOf(path)));
+  const hint = project.section('model', textOrFile) ? howToRun(textOrFile) : missingFileHint(path, files);
   throw new LaharError('file', `There is no file '${textOrFile}'.`, { hint });
 }
 

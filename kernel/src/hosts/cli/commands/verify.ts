@@ -138,7 +138,12 @@ export async function verify(invocation: Invocation, named: string): Promise<voi
   if (differences.size > 0)
     throw new LaharError(
       'data',
-      `'${files.display(path)}' does not hold: ${counted(differences.size, 'difference')}.`,
+      `Not verified: ${counted(differences.size, 'difference')} from the run that '${files.display(path)}' records.`,
+      {
+        hint: [...differences].some((line) => line.startsWith('Input'))
+          ? 'The outputs were made from other inputs. Put those back, or run again to bring the outputs up to date.'
+          : undefined,
+      },
     );
   const outputs = counted(runs.flatMap((run) => run.outputs).length, 'output');
   invocation.terminal.print(

@@ -9,6 +9,7 @@ import {
   type LetStatement,
   parametersIn,
   parseExpression,
+  parseGivenValue,
   quoteName,
   type Statement,
 } from '../../../syntax/index.ts';
@@ -28,9 +29,9 @@ const STATE_ARGUMENTS: Readonly<Record<string, { name: string; kinds: readonly s
   table_function: { name: 'points', kinds: ['list'] },
 };
 
-function readOverride(source: Source): Override {
+function readOverride(name: string, source: Source): Override {
   const text = source.text.trim();
-  return { expression: parseExpression(source), text: /[\r\n#]/.test(text) ? `(\n${text}\n)` : text };
+  return { expression: parseGivenValue(name, source), text: /[\r\n#]/.test(text) ? `(\n${text}\n)` : text };
 }
 
 function statementsOf({ source }: NotebookCell, count: number): Statement[] {
@@ -60,6 +61,9 @@ function controlWith(
     const { name, kinds } = STATE_ARGUMENTS[callee];
     return kinds.includes(expression.kind) ? edited(setting(name, 0)) : undefined;
   }
+  if (callee === 'checkbox') return expression.kind === 'boolean' ? edited(setting('value', 0)) : undefined;
+  if (callee === 'dropdown')
+    return constantOf(text, environment) === undefined ? undefined : edited(setting('value', 1));
   if (callee === 'examples' && expression.kind === 'text')
     return edited({ name: 'value', position: 2, literal: null }, setting('load_at_start'));
   if (callee !== 'slider' && callee !== 'animator') return undefined;
@@ -107,7 +111,7 @@ export function withOverrides(
   const known = [...new Set([...lets, ...unbound])];
   for (const name of given.keys()) if (!known.includes(name)) throw unknownName(name, known);
 
-  const overrides = new Map([...given].map(([name, source]) => [name, readOverride(source)]));
+  const overrides = new Map([...given].map(([name, source]) => [name, readOverride(name, source)]));
   const cells = notebook.cells.map((cell) => {
     let { source } = cell;
     for (const statement of parsed.get(cell)?.toReversed() ?? []) {
