@@ -1,11 +1,12 @@
 import { LaharError, Signal, textOf, toProblem } from '../protocol/errors.ts';
-import { assumePresent, choose, FALSE, isPresent, text } from '../types/build.ts';
+import { assumePresent, choose, FALSE, floating, isPresent, text } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, isConstant } from '../types/expr.ts';
 import { defineOperation } from '../types/operation.ts';
 import { arithmetic } from '../types/operators.ts';
-import { BOOLEAN, TEXT } from '../types/types.ts';
+import { BOOLEAN, FLOATING, TEXT } from '../types/types.ts';
+import { nearly } from './nearly.ts';
 import { asText } from './text.ts';
 
 /** It takes the condition, although it runs only when that is false, so that it is not a constant to be run ahead. */
@@ -53,10 +54,11 @@ function checkPresent(call: Call): Expr {
 /** An exercise not yet attempted names things that do not exist, which must not stop the cells below it. */
 function checkExercise(call: Call): Expr {
   const hint = call.optional('hint', TEXT);
+  const tolerance = call.optional('tolerance', FLOATING) ?? floating(0);
   const notYet = (reason: string): Expr =>
-    hint ? arithmetic('+', text(`… Not yet${reason} Hint: `), hint) : text(`… Not yet${reason}`);
+    hint ? arithmetic('+', text(`✗ Not yet${reason} Hint: `), hint) : text(`✗ Not yet${reason}`);
   try {
-    const condition = call.arg('condition', BOOLEAN);
+    const condition = nearly(call.arg('condition', BOOLEAN), tolerance);
     if (isConstant(condition)) call.evaluate(condition, 'condition');
     return choose(condition, text('✓ Correct. Well done.'), notYet('.'));
   } catch (error) {
@@ -102,7 +104,12 @@ export const CHECK_FUNCTIONS: readonly FunctionDeclaration[] = [
   {
     name: 'check',
     category: 'language',
-    parameters: parameters('condition: boolean', 'hint?: text'),
+    parameters: parameters('condition: boolean', 'hint?: text', {
+      name: 'tolerance',
+      type: 'number',
+      optional: true,
+      help: 'How far apart the two sides of `=`, `<=` or `>=` may be. Rounding in the twelfth digit is always forgiven.',
+    }),
     returns: 'text',
     help: 'Marks an exercise: says that it is right, or gives the hint. It is never an error, so the cells below still run.',
     example: "check(round(100 * (1 - exp(-1))) = 63, 'Use 1 - exp(-years / period).')",

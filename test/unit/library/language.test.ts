@@ -78,11 +78,11 @@ describe('assertions', () => {
 describe('check', () => {
   test.each([
     ['2', '✓ Correct. Well done.'],
-    ['3', '… Not yet. Hint: Add them.'],
-    ["null_of('integer')", '… Not yet. Hint: Add them.'],
-    ["'two'", "… Not yet: '=' cannot be used on text and integer. Hint: Add them."],
-    ["int('two')", "… Not yet: 'two' is not a number. Hint: Add them."],
-    [undefined, "… Not yet: 'answer' is not defined. Hint: Add them."],
+    ['3', '✗ Not yet. Hint: Add them.'],
+    ["null_of('integer')", '✗ Not yet. Hint: Add them.'],
+    ["'two'", "✗ Not yet: '=' cannot be used on text and integer. Hint: Add them."],
+    ["int('two')", "✗ Not yet: 'two' is not a number. Hint: Add them."],
+    [undefined, "✗ Not yet: 'answer' is not defined. Hint: Add them."],
   ])('marks the answer %s without failing', async (answer, expected) => {
     expect(await evaluate("check(answer = 1 + 1, 'Add them.')", { lets: answer ? { answer } : {} })).toBe(
       expected,
