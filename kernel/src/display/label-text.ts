@@ -1,3 +1,5 @@
+import { withSeparators } from '../protocol/counts.ts';
+
 /** As many significant digits as fit in `width` characters, though never fewer than one. */
 export function fittedNumber(value: number | bigint, width: number): string {
   if (typeof value === 'bigint' && String(value).length <= width) return String(value);
@@ -13,6 +15,26 @@ export function fittedNumber(value: number | bigint, width: number): string {
     const scientific = rounded.toExponential().replace('e+', 'e');
     if (scientific.length <= width || digits === 1) return scientific;
   }
+}
+
+/**
+ * A number for a sentence: to four significant digits, or to the unit if it is larger. One that is already short, as
+ * after round(x, 2), stays as it is. Separators start at 10,000, which spares years.
+ */
+export function readableNumber(value: number | bigint, separated: boolean): string {
+  const exact = Number(Number(value).toPrecision(15));
+  const size = Math.abs(exact);
+  const isShort =
+    Number(exact.toPrecision(6)) === exact || (size < 1e12 && Number(exact.toFixed(2)) === exact);
+  const rounded = isShort
+    ? exact
+    : size >= 1000 && size < 1e15
+      ? Math.round(exact)
+      : Number(exact.toPrecision(4));
+  const isWhole = typeof value === 'bigint' || Number.isSafeInteger(value);
+  if (!isWhole && size >= 1e15 && size < Infinity) return rounded.toExponential().replace('e+', 'e');
+  const text = fittedNumber(isWhole ? value : rounded, 25);
+  return separated && Math.abs(rounded) >= 10_000 ? withSeparators(text) : text;
 }
 
 /** Puts a value in place of each `#`, and `#` in place of each `##`. */

@@ -9,7 +9,7 @@ import { FLOATING, isNumeric, TEXT, type Type, typeText } from '../types/types.t
 import type { Tagged, Value } from '../types/values.ts';
 import { boundedArgument, PLOTS_CATEGORY } from './arguments.ts';
 import { colourArgument } from './colours.ts';
-import { fillTemplate, fittedNumber } from './label-text.ts';
+import { fillTemplate, fittedNumber, readableNumber } from './label-text.ts';
 import { escapeMarkup } from './markup.ts';
 import type { Rendering, RenderContext, View } from './view.ts';
 
@@ -18,16 +18,19 @@ interface LabelSpec {
   readonly values: readonly Expr[];
   readonly x?: Expr;
   readonly y?: Expr;
-  readonly width: number;
+  readonly width?: number;
   readonly style: LabelStyle;
 }
 
-function shown(type: Type, value: Value, width: number): string {
+function shown(type: Type, value: Value, width: number | undefined, inList = false): string {
   if (value === null) return 'undefined';
-  if (type.kind === 'anything') return shown((value as Tagged).type, (value as Tagged).value, width);
-  if (isNumeric(type)) return fittedNumber(value as number | bigint, width);
+  if (type.kind === 'anything') return shown((value as Tagged).type, (value as Tagged).value, width, inList);
+  if (isNumeric(type)) {
+    const number = value as number | bigint;
+    return width === undefined ? readableNumber(number, !inList) : fittedNumber(number, width);
+  }
   if (type.kind !== 'list') return valueText(type, value);
-  return `[${(value as Value[]).map((item) => shown(type.item, item, width)).join(', ')}]`;
+  return `[${(value as Value[]).map((item) => shown(type.item, item, width, true)).join(', ')}]`;
 }
 
 function labelHtml(label: LabelPayload): string {
@@ -153,7 +156,7 @@ export const LABEL: FunctionDeclaration = {
       aliases: ['number_width'],
       type: 'integer',
       optional: true,
-      help: 'The most characters for a number, from 6 to 25; 10 by default.',
+      help: 'The most characters for a number, from 6 to 25. Without it, about four digits.',
     },
     {
       name: 'position',
@@ -198,7 +201,8 @@ export const LABEL: FunctionDeclaration = {
     const [x, y] = pointOf(call);
     const inputs = [template, ...values, x, y].filter((input) => input !== undefined);
     if (!inputs.every(isConstant)) throw call.error('A label cannot be made for each row.');
-    const settings = { width: boundedArgument(call, 'width', 10, 6, 25), style: styleOf(call) };
+    const width = call.has('width') ? boundedArgument(call, 'width', 0, 6, 25) : undefined;
+    const settings = { width, style: styleOf(call) };
     const view = new LabelView({ template, values, x, y, ...settings });
     return viewExpr('label', view, inputs, [settings, x !== undefined, y !== undefined]);
   },

@@ -5,6 +5,8 @@ export interface RenderContext<State extends object = object> {
   readonly engine: Engine;
   /** Starts empty, and stays with the output over its refreshes: a zoom range, a sort order. */
   readonly state: Partial<State>;
+  /** Whether a preset has just been loaded, so that what was held still for the last frame no longer suits. */
+  readonly isNewScene?: boolean;
   /** Adds a line under the output, until its next refresh. */
   warn(message: string): void;
 }

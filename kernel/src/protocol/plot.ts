@@ -91,6 +91,14 @@ export type Trace = LineTrace | ScatterTrace | BarTrace | HeatmapTrace | RuleTra
 export interface EditablePoints {
   readonly xs: readonly number[];
   readonly ys: readonly number[];
+  /** Where points may be put. */
+  readonly bounds?: PointBounds;
+}
+
+export type PointBounds = Readonly<Record<'x' | 'y', { readonly min?: number; readonly max?: number }>>;
+
+export function bounded(value: number, { min = -Infinity, max = Infinity }: PointBounds['x'] = {}): number {
+  return Math.min(max, Math.max(min, value));
 }
 
 export interface PlotPayload {

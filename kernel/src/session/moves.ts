@@ -4,9 +4,9 @@ import { readArgument } from '../syntax/rewrite.ts';
 import { dataKey } from '../types/hash.ts';
 import { letTarget } from './addresses.ts';
 import type { Cell } from './cell.ts';
+import type { PlacedControl } from './check.ts';
 import type { Client } from './clients.ts';
 import type { Output } from './output.ts';
-import type { PlacedControl } from './part.ts';
 import type { Session } from './session.ts';
 
 /** Edits to one call of one cell. */
@@ -22,6 +22,9 @@ interface Gesture {
 
 /** Turns what is done to controls into their state in mid-gesture, or else into their cells' text. */
 export class Moves {
+  /** Whether the last move loaded a preset, or reset one. */
+  wasPreset = false;
+
   private readonly session: Session;
   /** The other calls that a menu of presets has set, which its Reset sets back. */
   private readonly presetTargets = new WeakMap<Output, Rewrite[]>();
@@ -39,6 +42,7 @@ export class Moves {
     const { cell } = part;
     const remarks: string[] = [];
     const state = control.accept(input, (message) => remarks.push(message));
+    this.wasPreset = control.preset !== undefined;
     // A release repeats the last value of its drag, whose results are worth keeping.
     if (!cell.moved.has(id) || dataKey(cell.moved.get(id)) !== dataKey(state)) {
       this.session.workspace.engine.controlsMoved([id]);
@@ -59,7 +63,8 @@ export class Moves {
 
   /** Returns a control to what its cell was last run with. */
   reset(output: Output, from: Client): void {
-    const { address, part } = this.leaderOf(this.controlOf(output));
+    const { address, part, control } = this.leaderOf(this.controlOf(output));
+    this.wasPreset = control.preset !== undefined;
     const targets = [{ cell: part.cell, call: address }, ...(this.presetTargets.get(output) ?? [])];
     const current = targets.filter(({ cell }) => this.session.program.cell(cell.id) === cell);
     const rewrites = current.map(({ cell, call }) => ({

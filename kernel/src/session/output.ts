@@ -72,7 +72,13 @@ export class Output {
   }
 
   /** `job` is also what later requests run under, so it must outlive this call. */
-  async render({ key, view }: Showing, engine: Engine, job: Job, files: FileWatch): Promise<void> {
+  async render(
+    { key, view }: Showing,
+    engine: Engine,
+    job: Job,
+    files: FileWatch,
+    isNewScene = false,
+  ): Promise<void> {
     const warnings = new Set<string>();
     const warn = (message: string): void => void warnings.add(message);
     this.files = files;
@@ -80,6 +86,7 @@ export class Output {
     const context = {
       engine: engine.withJob({ ...job, warn, onFile: files.add }),
       state: this.state,
+      isNewScene,
       warn,
     };
     const rendering = await settle(() => view.render(context));

@@ -132,7 +132,7 @@ export class Refresher {
     statuses: Statuses,
     hasLimit: boolean,
   ): Promise<void> {
-    const { activity, clients, program, workspace } = this.session;
+    const { activity, clients, moves, program, workspace } = this.session;
     const started = performance.now();
     const onProgress = (progress: readonly ProgressLine[]): void => {
       this.setStatus(output, { state: 'pending', progress });
@@ -141,7 +141,7 @@ export class Refresher {
     try {
       const settings = { deadline: hasLimit ? started + this.slowMs : undefined, onProgress };
       await activity.during(settings, () =>
-        output.render(showing, workspace.engine, activity.job, program.files.branch()),
+        output.render(showing, workspace.engine, activity.job, program.files.branch(), moves.wasPreset),
       );
     } catch (error) {
       if (error instanceof Signal) throw error;

@@ -36,6 +36,11 @@ export function isShortcut({ ctrlKey, metaKey, altKey }: KeyboardEvent): boolean
   return ctrlKey || metaKey || altKey;
 }
 
+/** Whether the only pointer is a finger, as on a phone. */
+export function isTouchOnly(): boolean {
+  return matchMedia('(pointer: coarse) and (not (any-pointer: fine))').matches;
+}
+
 /** Resolves just before the next paint, or soon in a background tab, which never paints. */
 export function nextFrame(): Promise<void> {
   return new Promise((resolve) => {

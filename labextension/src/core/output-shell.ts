@@ -179,10 +179,11 @@ export class OutputShell extends Panel implements OutputListener, OutputLink {
       const inside = event.composedPath().includes(this.node);
       // A click on an output also moves the focus to its cell, which is no reason to let go.
       if (event.type === 'focusin' && !inside && (event.target as Node).contains(this.node)) return;
-      this.engaged = inside;
-      this.toggleClass('lahar-mod-engaged', inside);
+      // A touch that is cancelled has become a scroll of the page.
+      this.engaged = inside && event.type !== 'pointercancel';
+      this.toggleClass('lahar-mod-engaged', this.engaged);
     };
-    for (const type of ['pointerdown', 'focusin']) {
+    for (const type of ['pointerdown', 'pointercancel', 'focusin']) {
       document.addEventListener(type, follow, true);
       this._releases.push(() => document.removeEventListener(type, follow, true));
     }

@@ -1,6 +1,7 @@
 import type { Config, Data, Layout, PlotlyHTMLElement } from 'plotly.js';
 import Plotly from 'plotly.js-cartesian-dist-min';
 import type { Trace } from '../../../kernel/src/protocol/plot.ts';
+import { isTouchOnly } from '../core/dom.ts';
 import { Geometry, type LaidOut } from './geometry.ts';
 import { moveMarks } from './marks.ts';
 
@@ -42,7 +43,8 @@ export class Canvas {
     const before = this._skeleton;
     this._skeleton = skeletonOf(data, layout);
     if (before === undefined || before !== this._skeleton) {
-      const dragmode = (graph.layout as Partial<Layout> | undefined)?.dragmode;
+      const dragmode =
+        (graph.layout as Partial<Layout> | undefined)?.dragmode ?? (isTouchOnly() ? 'pan' : 'zoom');
       this._isAhead = false;
       await Plotly.react(graph, data, { ...layout, dragmode }, this._config);
       return;

@@ -1,7 +1,7 @@
 import type { PlotlyHTMLElement } from 'plotly.js';
 import Plotly from 'plotly.js-cartesian-dist-min';
 import { describePlot, type PlotPayload, type Range, type Zoom } from '../../../kernel/src/protocol/plot.ts';
-import { element, isShortcut, setAttributes } from '../core/dom.ts';
+import { element, isShortcut, isTouchOnly, setAttributes } from '../core/dom.ts';
 import { type OutputLink, OutputWidget } from '../core/output-widget.ts';
 import { Canvas } from './canvas.ts';
 import { type AxisName, Geometry, type LaidOut } from './geometry.ts';
@@ -81,7 +81,9 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
       click: () => this._attempt(this._canvas.download(this._theme.background, this._labels.annotations())),
     };
     this._canvas = new Canvas(this._graph, {
-      modeBarButtons: [['zoom2d', 'pan2d', 'zoomIn2d', 'zoomOut2d', reset, download]],
+      modeBarButtons: [
+        [...(isTouchOnly() ? [] : (['zoom2d', 'pan2d'] as const)), 'zoomIn2d', 'zoomOut2d', reset, download],
+      ],
       displaylogo: false,
       doubleClick: false,
       scrollZoom: true,
@@ -92,6 +94,10 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
     this._graph.addEventListener('pointerdown', (event) => (this._lastPress = event));
     this._graph.addEventListener('keydown', (event) => this._press(event));
     this._stage.addEventListener('wheel', (event) => this._guardWheel(event), {
+      capture: true,
+      passive: true,
+    });
+    this._stage.addEventListener('touchstart', (event) => this._guardTouch(event), {
       capture: true,
       passive: true,
     });
@@ -224,6 +230,11 @@ export class PlotWidget extends OutputWidget<PlotPayload> {
     event.preventDefault();
     if (fractions) this._zoomTo(this._view(fractions));
     else this._fit();
+  }
+
+  /** A swipe scrolls the page, unless the toolbar has zoomed the plot. */
+  private _guardTouch(event: TouchEvent): void {
+    if (!this._zoom) event.stopPropagation();
   }
 
   /** Zoomed all the way out, the plot is at its edge and the wheel scrolls the page. With Ctrl it goes on out. */

@@ -1,4 +1,4 @@
-import type { EditablePoints } from '../../../kernel/src/protocol/plot.ts';
+import { bounded, type EditablePoints, type PointBounds } from '../../../kernel/src/protocol/plot.ts';
 import { button, element, isShortcut, setAttributes } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import type { AxisName, Geometry } from './geometry.ts';
@@ -35,6 +35,7 @@ export class PointEditor {
   private readonly _onSettled: () => void;
   private _points: Point[] = [];
   private _geometry?: Geometry;
+  private _bounds?: PointBounds;
   private _isDragging = false;
   private _isUncommitted = false;
   private _movesUnderWay = 0;
@@ -51,16 +52,17 @@ export class PointEditor {
     return this._isDragging || this._isUncommitted || this._movesUnderWay > 0;
   }
 
-  show({ xs, ys }: EditablePoints, geometry: Geometry): void {
+  show({ xs, ys, bounds }: EditablePoints, geometry: Geometry): void {
     if (!this.isBusy) this._points = xs.map((x, i) => ({ x, y: ys[i] }));
     this._geometry = geometry;
+    this._bounds = bounds;
     this._place();
   }
 
   /** Adds a point at a place on the screen, or moves the one that has that x. */
   addAt(event: MouseEvent): void {
     if (!this._link.live || !this._geometry) return;
-    const point = this._pointAt(event);
+    const point = this._inBounds(this._pointAt(event));
     this._points = [...this._points.filter(({ x }) => x !== point.x), point].sort((a, b) => a.x - b.x);
     this._commit(this._points.indexOf(point));
   }
@@ -179,8 +181,13 @@ export class PointEditor {
     return { x: at('x', clientX - left), y: at('y', clientY - top) };
   }
 
+  private _inBounds({ x, y }: Point): Point {
+    return { x: bounded(x, this._bounds?.x), y: bounded(y, this._bounds?.y) };
+  }
+
   /** A point cannot pass its neighbours. */
-  private _moveTo(index: number, { x, y }: Point): void {
+  private _moveTo(index: number, wanted: Point): void {
+    const { x, y } = this._inBounds(wanted);
     const old = this._points[index];
     const [before, after] = [this._points[index - 1]?.x ?? -Infinity, this._points[index + 1]?.x ?? Infinity];
     const step = this._step('x');
@@ -202,10 +209,11 @@ export class PointEditor {
   private _insertAfter(index: number): void {
     const { x, y } = this._points[index] ?? { x: -1, y: 0 };
     const next = this._points[index + 1] ?? { x: x + 2 * (x - (this._points[index - 1]?.x ?? x - 1)), y };
-    const middle = {
+    const middle = this._inBounds({
       x: Number((x / 2 + next.x / 2).toPrecision(14)),
       y: this._snapped('y', y / 2 + next.y / 2),
-    };
+    });
+    if (this._points.some((point) => point.x === middle.x)) return;
     this._points.splice(index + 1, 0, middle);
     this._commit(index + 1);
   }

@@ -1,11 +1,12 @@
+import { counted } from '../../protocol/counts.ts';
 import type { BarTrace } from '../../protocol/plot.ts';
 import { binEdges, binFinder, limitedExtent, placeFinder } from './bins.ts';
 import { distinctNumbers } from './columns.ts';
 import type { Group } from './groups.ts';
 import type { Series, Stage } from './layer.ts';
-import { noteUnplaced } from './point-series.ts';
 import type { Wish } from './ranges.ts';
 import { extentOf, isPlaceable, unionOfExtents } from './scale.ts';
+import { noteUnplaced } from './unplaced.ts';
 
 export interface BarOptions {
   readonly horizontal: boolean;
@@ -80,7 +81,7 @@ export function barSeries(groups: readonly Group[], options: BarOptions, stage: 
   const values = options.binned ? undefined : distinctNumbers(xs, onCategories ? Infinity : MAX_BARS);
   if (!values && !options.binned)
     stage.note('There are too many values for a bar each, so they are added up in bins.');
-  if (!onCategories) noteUnplaced(groups, stage, { x: alongLog, y: false });
+  noteUnplaced(groups, stage, { x: alongLog, y: false }, horizontal ? 'y' : 'x');
   const slots = values
     ? separateSlots(
         values.filter((x) => isPlaceable(x, alongLog)),
@@ -89,6 +90,8 @@ export function barSeries(groups: readonly Group[], options: BarOptions, stage: 
       )
     : binnedSlots(groups, alongLog, options.bins, stage);
   const totals = groups.map((group) => totalsOf(group, slots));
+  const sunk = valueLog ? totals.flatMap((sums) => [...sums]).filter((sum) => sum <= 0).length : 0;
+  if (sunk > 0) stage.note(`Not drawn: ${counted(sunk, 'bar')} not above 0 on a log axis.`);
   const isShared = slots.centres.some(
     (_, slot) => totals.filter((sums) => !Number.isNaN(sums[slot])).length > 1,
   );

@@ -1,9 +1,11 @@
+import { counted } from '../../protocol/counts.ts';
 import type { HeatmapTrace } from '../../protocol/plot.ts';
 import { binEdges, binFinder, placeFinder } from './bins.ts';
 import { distinctNumbers } from './columns.ts';
 import type { AxisName, Series, Stage } from './layer.ts';
-import { noteUnplaced, type PointGroup } from './point-series.ts';
+import type { PointGroup } from './point-series.ts';
 import { extentOf, type Scale } from './scale.ts';
+import { noteUnplaced } from './unplaced.ts';
 
 /** The cells of a heatmap along one axis. */
 interface Cells {
@@ -28,7 +30,9 @@ function separateCells(values: Float64Array, axis: AxisName, stage: Stage): Cell
 
 /** A heatmap of rows: each cell shows the mean of z, or with no z how many rows it holds. */
 export function gridSeries(group: PointGroup, bins: number | undefined, stage: Stage): Series {
+  const unmeasured = group.z?.filter((value) => !Number.isFinite(value)).length ?? 0;
   noteUnplaced([group], stage);
+  if (unmeasured > 0) stage.note(`Left out of the means: ${counted(unmeasured, 'row')} with no finite z.`);
   const most = Math.max(10, Math.min(100, Math.ceil(Math.sqrt(group.x.length))));
   const [xCells, yCells] = (['x', 'y'] as const).map((axis) => {
     const log = stage.log[axis];

@@ -6,6 +6,7 @@ import type { Series, Stage } from './layer.ts';
 import type { Wish } from './ranges.ts';
 import { outlineRows, thinnedRows } from './reduce.ts';
 import { extentOf, isPlaceable, NO_EXTENT, type Scale, unionOfExtents } from './scale.ts';
+import { noteUnplaced } from './unplaced.ts';
 
 export type PointGroup = Group & { readonly y: Float64Array };
 
@@ -28,20 +29,6 @@ function yWish(groups: readonly PointGroup[], x: Scale, log: boolean): Wish {
   return { extent: [min, max], firm: true };
 }
 
-export function noteUnplaced(groups: readonly Group[], stage: Stage, log = stage.log): void {
-  let count = 0;
-  for (const { x, y } of groups) {
-    for (let row = 0; row < x.length; row++) {
-      if (!isPlaceable(x[row], log.x) || (y && !isPlaceable(y[row], log.y))) count++;
-    }
-  }
-  if (count === 0) return;
-  const reason = log.x || log.y ? 'undefined, or not above 0 on a log axis' : 'undefined';
-  stage.note(
-    `Not drawn: ${countText(count)} ${count === 1 ? 'row whose value is' : 'rows whose values are'} ${reason}.`,
-  );
-}
-
 function common(groups: readonly PointGroup[], stage: Stage): Pick<Series, 'x' | 'y'> {
   return {
     x: { extent: unionOfExtents(groups.map(({ x }) => extentOf(x, stage.log.x))), firm: true },
@@ -51,6 +38,7 @@ function common(groups: readonly PointGroup[], stage: Stage): Pick<Series, 'x' |
 
 /** Joins each group's points in order of x. A row with no y breaks the line. */
 export function lineSeries(groups: readonly PointGroup[], stage: Stage): Series {
+  noteUnplaced(groups, stage);
   const share = MAX_VERTICES / groups.length;
   const trace = ({ name, colour, dash = 'solid', x: xs, y: ys }: PointGroup, scale: Scale): LineTrace => {
     const rows =

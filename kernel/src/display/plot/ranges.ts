@@ -1,5 +1,5 @@
 import type { Range } from '../../protocol/plot.ts';
-import { type Extent, isEmpty, Scale, unionOfExtents } from './scale.ts';
+import { type Extent, extentOf, isEmpty, Scale, unionOfExtents } from './scale.ts';
 
 /** What a plot would like to see along one axis. */
 export interface Wish {
@@ -84,6 +84,29 @@ export function wantedRange(
   const present = yielded(wishes.filter((wish) => !isEmpty(wish.extent)));
   const fresh = fitted(present, log, fallback, margin);
   return held ? steadied(present, log, held, fresh) : fresh;
+}
+
+/**
+ * The wishes, all firm if a mark has left the `held` range for a place that a fresh fit would show. So the axis follows
+ * a point along its curve, but not up a pole.
+ */
+export function keepingMarks(
+  wishes: readonly Wish[],
+  marks: readonly Wish[],
+  log: boolean,
+  held: Range | undefined,
+): readonly Wish[] {
+  if (!held || marks.length === 0) return wishes;
+  const fresh = wantedRange(wishes, log, held);
+  const isIn = ([from, to]: Range, value: number): boolean => value >= from && value <= to;
+  const lost = marks.flatMap(({ extent }) => extent).filter((end) => isIn(fresh, end) && !isIn(held, end));
+  if (lost.length === 0) return wishes;
+  return [...wishes.map((wish) => ({ ...wish, firm: true })), { extent: extentOf(lost), firm: true }];
+}
+
+/** A range whose top `share` is left empty. */
+export function withRoomAbove(range: Range, log: boolean, share: number): Range {
+  return share > 0 ? widened(range, log, 0, share / (1 - share)) : range;
 }
 
 /** A range with the given limits in place of its ends. Limits in reverse order turn the axis round. */

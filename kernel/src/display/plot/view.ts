@@ -1,4 +1,5 @@
 import { LaharError } from '../../protocol/errors.ts';
+import { LABEL_LINE_HEIGHT, type LabelPayload } from '../../protocol/label.ts';
 import {
   type EditablePoints,
   PALETTE,
@@ -13,7 +14,7 @@ import type { LabelView } from '../label.ts';
 import type { RenderContext, Rendering, View } from '../view.ts';
 import { DEFAULT_RANGE, NOMINAL } from './function-series.ts';
 import { type AxisName, Categories, type Layer, type Series, type Stage } from './layer.ts';
-import { limitedRange, type Limits, wantedRange, type Wish } from './ranges.ts';
+import { keepingMarks, limitedRange, type Limits, wantedRange, type Wish, withRoomAbove } from './ranges.ts';
 import { isEmpty, isPlaceable, Scale } from './scale.ts';
 import { plotSvg } from './svg.ts';
 import { plotText } from './text.ts';
@@ -51,6 +52,9 @@ interface PlotState {
 }
 
 const DEFAULT_HEIGHT = 360;
+const USUAL_MARGINS = 80;
+const LABEL_SIZE = 13;
+const MOST_LABEL_SHARE = 0.3;
 const DEFAULT_LOG_RANGE: Range = [0.01, 100];
 
 function zoomRange(given: unknown, log: boolean): Range | undefined {
@@ -59,6 +63,16 @@ function zoomRange(given: unknown, log: boolean): Range | undefined {
   if (isRange && given.every((end) => typeof end === 'number' && isPlaceable(end, log)))
     return [given[0], given[1]];
   throw new LaharError('usage', 'The plot cannot zoom to that range.');
+}
+
+/** The share of the plotting area that the labels along its top edge take. */
+function labelShare(labels: readonly LabelPayload[], height: number): number {
+  const depths = labels
+    .filter(({ position, x, y }) => position.startsWith('top') && x === undefined && y === undefined)
+    .map(
+      ({ text, size = LABEL_SIZE, offset }) => offset + text.split('\n').length * size * LABEL_LINE_HEIGHT,
+    );
+  return Math.min(MOST_LABEL_SHARE, Math.max(0, ...depths) / Math.max(1, height - USUAL_MARGINS));
 }
 
 /** One frame of a plot: its data, read once and drawn for the fitted ranges or for any zoom. */
@@ -76,18 +90,14 @@ class Frame {
   }
 
   /** Fits the axes, moving those in `held` no more than the data needs, and leaves the result there. */
-  fit(held: PlotState['held']): Pick<PlotPayload, 'x' | 'y' | 'z'> {
+  fit(held: PlotState['held'], roomAbove: number): Pick<PlotPayload, 'x' | 'y' | 'z'> {
     const main = this.series.filter((one) => !one.isMark);
     const series = main.length > 0 ? main : this.series;
-    const x = this.axis(
-      'x',
-      series.map((one) => one.x),
-      held,
-    );
+    const x = this.axis('x', series, (one) => one.x, held);
     const xScale = new Scale(x.range, x.log, NOMINAL.width);
     const { min, max } = this.spec.settings.y;
     const isFree = min === undefined || max === undefined;
-    const y = this.axis('y', isFree ? series.map((one) => one.y(xScale)) : [], held);
+    const y = this.axis('y', series, (one) => (isFree ? one.y(xScale) : undefined), held, roomAbove);
     const yScale = new Scale(y.range, y.log, NOMINAL.height);
     const wishes = series.flatMap((one) => one.z?.(xScale, yScale) ?? []);
     if (wishes.length === 0) return { x, y };
@@ -110,7 +120,13 @@ class Frame {
     return (settings[name].title ?? titles.find((title) => title !== name) ?? titles[0]) || undefined;
   }
 
-  private axis(name: AxisName, given: readonly (Wish | undefined)[], held: PlotState['held']): PlotAxis {
+  private axis(
+    name: AxisName,
+    series: readonly Series[],
+    wishOf: (one: Series) => Wish | undefined,
+    held: PlotState['held'],
+    roomAbove = 0,
+  ): PlotAxis {
     const title = this.title(name);
     if (this.spec.layers.some((layer) => layer.axes[name] === 'categories')) {
       const categories = this.stage.categories[name].names;
@@ -118,10 +134,15 @@ class Frame {
       return { title, log: false, categories, range: name === 'x' ? range : [range[1], range[0]] };
     }
     const log = this.stage.log[name];
-    const wishes = given.filter((wish) => wish !== undefined).filter((wish) => !isEmpty(wish.extent));
+    const wishesOf = (some: readonly Series[]): Wish[] =>
+      some.flatMap((one) => wishOf(one) ?? []).filter((wish) => !isEmpty(wish.extent));
+    const marks = wishesOf(this.series.filter((one) => one.isMark && !series.includes(one)));
+    const wishes = keepingMarks(wishesOf(series), marks, log, held[name]);
     const wanted = wantedRange(wishes, log, log ? DEFAULT_LOG_RANGE : DEFAULT_RANGE, held[name]);
     if (wishes.length > 0) held[name] = wanted;
-    return { title, log, range: limitedRange(wanted, this.spec.settings[name], log) };
+    const isFilled = wishes.length === 0 || wishes.some((wish) => wish.tight);
+    const roomy = withRoomAbove(wanted, log, isFilled ? 0 : roomAbove);
+    return { title, log, range: limitedRange(roomy, this.spec.settings[name], log) };
   }
 }
 
@@ -133,10 +154,10 @@ export class PlotView implements View<PlotPayload, PlotState> {
     this.spec = spec;
   }
 
-  async render({ engine, state }: RenderContext<PlotState>): Promise<Rendering<PlotPayload>> {
+  async render({ engine, state, isNewScene }: RenderContext<PlotState>): Promise<Rendering<PlotPayload>> {
     const { layers, labels, settings } = this.spec;
     const basis = JSON.stringify([settings.x, settings.y, layers.map(({ titles }) => titles)]);
-    if (state.basis !== basis) Object.assign(state, { basis, held: {}, kept: {} });
+    if (state.basis !== basis || isNewScene) Object.assign(state, { basis, held: {}, kept: {} });
     const notes: string[] = [];
     let colours = 0;
     const stage: Stage = {
@@ -153,14 +174,16 @@ export class PlotView implements View<PlotPayload, PlotState> {
     const texts = [];
     for (const { view } of labels) texts.push(await view.payload(engine));
     const frame = new Frame(this.spec, stage, series, notes);
-    let axes = frame.fit((state.held ??= {}));
+    const height = settings.height ?? DEFAULT_HEIGHT;
+    const roomAbove = labelShare(texts, height);
+    let axes = frame.fit((state.held ??= {}), roomAbove);
     const drawn = frame.draw(axes);
     const isNamedByAxis = layers.length === 1 && layers[0].needsLegend === false;
     const payload: PlotPayload = {
       title: settings.title,
       formula: settings.formula,
       points: settings.points,
-      height: settings.height ?? DEFAULT_HEIGHT,
+      height,
       legend:
         settings.legend ??
         (layers.some((layer) => layer.needsLegend) ||
@@ -174,7 +197,7 @@ export class PlotView implements View<PlotPayload, PlotState> {
       payload,
       fallback: () => ({ 'text/plain': plotText(payload), 'image/svg+xml': plotSvg(payload) }),
       answer(name, body): PlotPayload {
-        if (name === 'fit') axes = frame.fit((state.held = {}));
+        if (name === 'fit') axes = frame.fit((state.held = {}), roomAbove);
         else if (name !== 'zoom') throw new LaharError('usage', `A plot has no request '${name}'.`);
         const { x, y } = (body ?? {}) as Zoom;
         const zoom = { x: zoomRange(x, axes.x.log), y: zoomRange(y, axes.y.log) };

@@ -32,3 +32,25 @@ test('points that are not numbers are refused, and nothing changes', async () =>
   }
   expect(notebook.text(1)).toBe('1.0');
 });
+
+test('its plot takes titles, and its points keep within their limits', async () => {
+  const options = "label: 'Damage', x_title: 'Depth', y_title: 'Ratio', x_min: 0, y_min: 0, y_max: 1";
+  const notebook = await TestNotebook.ran([
+    `let f = table_function([[0, 0], [2, 0.5]], editable: true, ${options})`,
+  ]);
+  expect(payloadOf(notebook.output(0))).toMatchObject({
+    title: 'Damage',
+    x: { title: 'Depth' },
+    y: { title: 'Ratio', range: [-0.05, 1.05] },
+  });
+  await notebook.move(notebook.output(0), { xs: [-1, 9], ys: [-0.2, 2.41] });
+  expect(notebook.cells[0].source).toContain('[[0, 0], [9, 1]]');
+});
+
+test.each([
+  ['editable: true, y_max: 1', "'y_max' of table_function() is 1, but a point has y = 2."],
+  ['editable: true, x_min: 1', "'x_min' of table_function() is 1, but a point has x = 0."],
+  ["x_title: 'Depth'", 'only for an editable function'],
+])('%s is refused', async (args, message) => {
+  await expect(TestNotebook.ran([`table_function([[0, 0], [2, 2]], ${args})`])).rejects.toThrow(message);
+});

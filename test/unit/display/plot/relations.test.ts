@@ -79,7 +79,7 @@ describe('bars', () => {
 
   test('read as a table in a console', async () => {
     const bundle = await (await render("plot(rows, x: 'suburb', y: 'loss')", table())).fallback();
-    expect(bundle['text/plain']).toMatch(/Port +55 +█{36}\nHill +10 +█{7}\s*$/);
+    expect(bundle['text/plain']).toMatch(/Port +55 +█{36}\nHill +10 +█{7}\nNot drawn: 1 row .*\(Dune\)\.$/);
   });
 });
 
@@ -218,5 +218,27 @@ test.each([
   expect(await problemOf(render(`plot(rows, ${args})`, table()))).toMatchObject({
     message: expect.stringContaining(message),
     at,
+  });
+});
+
+describe('what cannot be drawn is counted', () => {
+  const rows = `input(value: {[{k: 'a', n: 1, v: 2.0}, {k: 'b', n: 2, v: 0 / 0}, {k: 'c', n: 3, v: 0.0},
+    {k: 'd', n: 4, v: null_of('floating')}] as r}) -> unnest(r) -> select({r.*})`;
+  const TWO = 'Not drawn: 2 rows whose values are undefined';
+
+  test.each([
+    ["x: 'k', y: 'v'", `${TWO} (b, d).`],
+    ["x: 'v', y: 'k'", `${TWO} (b, d).`],
+    ["x: 'k', y: 'v', kind: 'scatter'", `${TWO} (b, d).`],
+    ["x: 'n', y: 'v', kind: 'line'", `${TWO}.`],
+    ["x: 'n', y: 'v', kind: 'histogram'", `${TWO}.`],
+    ["x: 'k', y: 1 / (n - 1)", 'Not drawn: 1 row whose value is undefined or infinite (a).'],
+    ["x: 'k', y: n - 2, log_y: true", 'Not drawn: 2 bars not above 0 on a log axis.'],
+    ["x: 'k', y: 'n', z: 'v'", 'Left out of the means: 2 rows with no finite z.'],
+    ["x: 'k', y: 'n'", undefined],
+  ])('%s', async (args, note) => {
+    const rendering = await render(`plot(rows, ${args})`, { rows });
+    expect(rendering.payload.note).toBe(note);
+    expect((await rendering.fallback())['text/plain']).toContain(note ?? '');
   });
 });
