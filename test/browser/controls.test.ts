@@ -223,3 +223,15 @@ test('every control is live after a reload, and shows its last value with no ker
     );
   await eventually(shown).toEqual(['10', '10', '1', '100', '2 * x', 'Two']);
 });
+
+test('a checkbox and a drop-down menu work by keyboard, and write their values back', async ({ lab }) => {
+  const controls = "let wall = checkbox()\nlet use = dropdown(['home', 'shop'])";
+  const notebook = await openRun(lab, [controls, "if(wall, use, 'none')"]);
+  await notebook.output(0).getByRole('checkbox', { name: 'wall' }).press('Space');
+  await showsValue(notebook, 1, 'home');
+  await notebook.output(0).getByRole('combobox', { name: 'use' }).press('ArrowDown');
+  await showsValue(notebook, 1, 'shop');
+  await eventually(() => notebook.source(0)).toMatch(/checkbox\(value: true\)[^]*value: 'shop'/);
+  await notebook.page.keyboard.press('Control+z');
+  await showsValue(notebook, 1, 'home');
+});

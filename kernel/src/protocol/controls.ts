@@ -85,8 +85,30 @@ export interface ExamplesPayload extends Labelled {
   readonly control: 'examples';
   readonly titles: readonly string[];
   readonly chosen: string | null;
+  /** Whether something that the chosen preset set has since been set otherwise. */
+  readonly changed?: boolean;
   readonly loadButton: boolean;
 }
 
+/** A move is a boolean. */
+export interface CheckboxPayload extends Labelled {
+  readonly control: 'checkbox';
+  readonly value: boolean;
+}
+
+/** A move is one of the options. */
+export interface DropdownPayload extends Labelled {
+  readonly control: 'dropdown';
+  readonly options: readonly string[];
+  /** Null while there are no options. */
+  readonly chosen: string | null;
+}
+
 export type ControlPayload =
-  SliderPayload | AnimatorPayload | DataTablePayload | FormulaPayload | ExamplesPayload;
+  | SliderPayload
+  | AnimatorPayload
+  | DataTablePayload
+  | FormulaPayload
+  | ExamplesPayload
+  | CheckboxPayload
+  | DropdownPayload;

@@ -36,6 +36,14 @@ export function numberText(value: number | null): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
 }
 
+/** Why `parseNumber` refuses a text. */
+export function numberFault(text: string): string {
+  const typed = text.trim();
+  if (typed === '') return 'Type a number, or press Escape to keep the last one.';
+  const advice = /^[+\u2212-]?\d*(,\d+)+(\.\d+)?$/.test(typed) ? ' Write it with a point and no commas.' : '';
+  return `'${typed}' is not a number.${advice}`;
+}
+
 /** A finite number as people type it, or undefined. */
 export function parseNumber(text: string): number | undefined {
   const plain = text.trim().replace(/^\u2212/, '-');

@@ -1,5 +1,5 @@
 import type { DataColumn, TableContent } from './controls.ts';
-import { parseNumber } from './number-range.ts';
+import { numberFault, parseNumber } from './number-range.ts';
 
 export function isEmptyCell(text: string): boolean {
   return /^\s*(undefined)?\s*$/i.test(text);
@@ -8,8 +8,7 @@ export function isEmptyCell(text: string): boolean {
 /** Why a cell cannot stand in its column, if it cannot. `row` counts from 0. */
 export function cellFault(text: string, row: number, column: DataColumn): string | undefined {
   if (column.isText || isEmptyCell(text) || parseNumber(text) !== undefined) return undefined;
-  const advice = /^\s*-?\d+(,\d+)+(\.\d+)?\s*$/.test(text) ? ' Write it with a point and no commas.' : '';
-  return `Row ${row + 1}, column ${column.name}: '${text.trim()}' is not a number.${advice}`;
+  return `Row ${row + 1}, column ${column.name}: ${numberFault(text)}`;
 }
 
 export function firstFault({ columns, rows }: TableContent): string | undefined {

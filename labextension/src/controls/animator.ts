@@ -127,7 +127,12 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
       return part === 'scrubber' ? [node, this._readout] : [node];
     });
     const readout = parts.includes('scrubber') ? [] : [this._readout];
-    this.node.replaceChildren(this.label, ...nodes, ...readout, this.error);
+    // Where the row is too long, the menus and Reset move to the next line together.
+    const { speed, loop, reset } = this._parts;
+    const settings: readonly HTMLElement[] = [speed, loop, reset];
+    const last = nodes.splice(nodes.findLastIndex((node) => !settings.includes(node)) + 1);
+    const group = element('span', { class: 'lahar-Control-group' }, ...last);
+    this.node.replaceChildren(this.label, ...nodes, ...readout, group, this.error);
   }
 
   private _showState(): void {

@@ -2,6 +2,7 @@ import type { ControlPayload } from '../../../kernel/src/protocol/controls.ts';
 import { isShortcut } from '../core/dom.ts';
 import { OutputWidget, type OutputLink } from '../core/output-widget.ts';
 import { AnimatorView } from './animator.ts';
+import { CheckboxView, DropdownView } from './choices.ts';
 import type { ControlView } from './control-view.ts';
 import { DataTableView } from './data-table.ts';
 import { ExamplesView } from './examples.ts';
@@ -14,6 +15,10 @@ function viewFor(link: OutputLink, payload: ControlPayload): ControlView<Control
       return new SliderView(link, payload);
     case 'animator':
       return new AnimatorView(link, payload);
+    case 'checkbox':
+      return new CheckboxView(link, payload);
+    case 'dropdown':
+      return new DropdownView(link, payload);
     case 'data_table':
       return new DataTableView(link, payload);
     case 'expression_input':

@@ -15,14 +15,16 @@ export class ExamplesView extends ControlView<ExamplesPayload> {
   }
 
   protected render(): void {
-    const { label, titles, chosen, loadButton } = this.payload;
+    const { label, titles, chosen, changed, loadButton } = this.payload;
     this._menu.setAttribute('aria-label', label);
     this._loadButton.hidden = !loadButton;
     // With a Load button, a title that is picked and not yet loaded must stay picked.
-    const shown = JSON.stringify([titles, chosen]);
+    const shown = JSON.stringify([titles, chosen, changed]);
     if (this.isAhead || (loadButton && shown === this._shown)) return;
-    const prompt =
-      chosen === null && !loadButton ? [element('option', { value: '', hidden: true }, 'Choose…')] : [];
+    // No title is then picked, so that the changed one can be loaded again.
+    const isBlank = (chosen === null || changed) && !loadButton;
+    const caption = changed ? `${chosen} (changed)` : 'Choose…';
+    const prompt = isBlank ? [element('option', { value: '', hidden: true }, caption)] : [];
     if (shown !== this._shown) {
       this._menu.replaceChildren(
         ...prompt,
@@ -30,7 +32,7 @@ export class ExamplesView extends ControlView<ExamplesPayload> {
       );
     }
     this._shown = shown;
-    this._menu.value = chosen ?? (loadButton ? titles[0] : '');
+    this._menu.value = isBlank ? '' : (chosen ?? titles[0]);
   }
 
   private _load(): void {

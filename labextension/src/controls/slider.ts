@@ -1,5 +1,5 @@
 import type { SliderPayload } from '../../../kernel/src/protocol/controls.ts';
-import { numberText, parseNumber } from '../../../kernel/src/protocol/number-range.ts';
+import { numberFault, numberText, parseNumber } from '../../../kernel/src/protocol/number-range.ts';
 import { element, setAttributes, setText } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
@@ -56,7 +56,7 @@ export class SliderView extends ControlView<SliderPayload> {
 
   private async _enter(text: string): Promise<void> {
     const value = parseNumber(text);
-    if (value === undefined) this.showError(`'${text}' is not a number.`);
+    if (value === undefined) this.showError(numberFault(text));
     this._box.settle(text, value !== undefined && (await this.move(value, true)));
   }
 }

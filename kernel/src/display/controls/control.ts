@@ -51,6 +51,8 @@ export interface ControlHost {
   slot(call: Span): ControlSlot<unknown> | undefined;
   /** Undefined unless a `let` above binds the name. */
   formOf(binding: string): BindingForm | undefined;
+  /** The source of an argument that a preset can set, as it is now. */
+  argumentOf(binding: string, argument: ArgumentEdit): string | null | undefined;
 }
 
 export interface ControlEnvironment extends Environment {

@@ -7,7 +7,7 @@ import type { Call } from '../../types/call.ts';
 import { type FunctionDeclaration, parameters } from '../../types/declaration.ts';
 import { TEXT } from '../../types/types.ts';
 import { controlHost, controlSlot, controlView, type Preset } from './control.ts';
-import { readPresets } from './presets.ts';
+import { isInForce, readPresets } from './presets.ts';
 
 function titleToLoad(call: Call, titles: readonly string[]): string | undefined {
   if (call.optional('load_at_start')?.type.kind !== 'text') {
@@ -61,11 +61,14 @@ export const EXAMPLES: FunctionDeclaration = {
     const presets = new Map(controlHost(call) ? [...readers].map(([title, read]) => [title, read()]) : []);
     const wanted = slot.moved ?? call.text('value', '');
     const chosen = titles.includes(wanted) ? wanted : null;
+    const loaded = presets.get(wanted);
+    const changed = loaded !== undefined && !isInForce(call, loaded);
     const payload: ExamplesPayload = {
       control: 'examples',
       label: call.text('label', slot.name ?? 'Examples'),
       titles,
       chosen,
+      changed,
       loadButton: call.flag('load_button', false),
     };
     const first = titleToLoad(call, titles);
@@ -73,7 +76,7 @@ export const EXAMPLES: FunctionDeclaration = {
       view: controlView(
         payload,
         () =>
-          `${payload.label}: ${titles.map((title) => (title === chosen ? `[${title}]` : title)).join(', ')}`,
+          `${payload.label}: ${titles.map((title) => (title === chosen ? `[${title}${changed ? ', changed' : ''}]` : title)).join(', ')}`,
       ),
       accept(input) {
         if (typeof input === 'string' && titles.includes(input)) return input;

@@ -140,6 +140,17 @@ function readTemplate(call: Call): Target[][] {
   );
 }
 
+/** Whether all that a preset sets is as it set it. */
+export function isInForce(call: Call, { edits }: Preset): boolean {
+  const tight = (source: string | null | undefined): string | undefined => source?.replace(/\s/g, '');
+  return edits.every(({ binding, edit }) => {
+    if (tight(controlHost(call)?.argumentOf(binding, edit)) === tight(edit.literal)) return true;
+    // A slider spells a number its own way, and a tied one holds none.
+    const value = call.environment.binding(binding);
+    return edit.name === 'value' && value?.op === 'constant' && value.value === Number(edit.literal);
+  });
+}
+
 /** Each title, with a function that reads and checks its preset. */
 export function readPresets(call: Call): Map<string, () => Preset> {
   const presets = call.arg('presets');

@@ -67,6 +67,21 @@ describe('examples', () => {
     expect(notebook.messages.some(({ type }) => type === 'start')).toBe(true);
   });
 
+  test.each([
+    [0, 4, 3],
+    [1, 'x + 1', 'x^2'],
+  ])('the title is marked while control %i is no longer as the preset set it', async (index, other, same) => {
+    const menu = "examples({One: {a: 3.0, f: 'x^2', data: [[5], [6]], k: -1, p: {y_max: 9}, b: 1}})";
+    const notebook = await TestNotebook.ran([`${CONTROLS}\nlet c = slider()\nlet b = slider(tie: c)`, menu]);
+    await notebook.move(notebook.output(1), 'One');
+    expect(notebook.output(1).payload).toMatchObject({ chosen: 'One', changed: false });
+    await notebook.move(notebook.output(0, index), other);
+    expect(notebook.output(1).payload).toMatchObject({ chosen: 'One', changed: true });
+    expect(notebook.output(1).bundle['text/plain']).toBe('Examples: [One, changed]');
+    await notebook.move(notebook.output(0, index), same);
+    expect(notebook.output(1).payload.changed).toBe(false);
+  });
+
   test('a preset that would break a control changes nothing', async () => {
     const notebook = await TestNotebook.ran([CONTROLS, "examples({Bad: {a: 3, f: 'x +'}})", TOTAL]);
     await expect(notebook.move(notebook.output(1), 'Bad')).rejects.toThrow('Expected');

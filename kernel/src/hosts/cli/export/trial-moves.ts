@@ -63,6 +63,10 @@ export function trialMoves(
       return tableMoves(payload);
     case 'expression_input':
       return { known: [control.widestMove, payload.text], unseen: [`0.5 * (${String(control.widestMove)})`] };
+    case 'checkbox':
+      return { known: [!payload.value, payload.value], unseen: [] };
+    case 'dropdown':
+      return { known: payload.options, unseen: [] };
     case 'examples':
       return { known: payload.titles, unseen: [] };
     case undefined:
