@@ -145,3 +145,10 @@ test('a name is quoted just where the lexer needs it', async () => {
   const notebook = await TestNotebook.ran([`{"m²": 1, "गहराई": 2}`]);
   expect(notebook.output(0).bundle['text/plain']).toBe('{"m²": 1, गहराई: 2}');
 });
+
+test('thousands are set apart in every column but those of years and identifiers', async () => {
+  const { payload } = await tableOf([
+    'input(value: {all: 12989, wet: 6096, area: 1234.5, built: 1987, id: 6096})',
+  ]);
+  expect(payload().rows).toEqual([['12,989', '6,096', '1,234.5', '1987', '6096']]);
+});

@@ -89,3 +89,14 @@ test('a cleared output is no longer computed, and its names stay', async () => {
     'no longer live',
   );
 });
+
+test.each(['totals', 'plot(totals)'])(
+  'the cell %s has the steps of the relation that it shows',
+  async (source) => {
+    const notebook = await TestNotebook.ran([...CELLS, source], { directory: folderWith(FILES) });
+    const types = async (cell: number): Promise<string[]> =>
+      (await graphOf(notebook, cell)).steps.map(({ type }) => type);
+    expect(await types(4)).toEqual(['input', 'filter', 'input', 'join', 'group', 'sort', 'limit']);
+    expect(await types(3)).toEqual([]);
+  },
+);

@@ -17,6 +17,7 @@ import { call, lambda, variable } from '../../types/build.ts';
 import { defineOperation } from '../../types/operation.ts';
 import { BOOLEAN, isNumeric, type Type } from '../../types/types.ts';
 import type { Value } from '../../types/values.ts';
+import { extentOf } from '../plot/scale.ts';
 import { type SampleField, sampleFields } from './attributes.ts';
 import { type Colouring, colouringOf, type Measure, plainColouring } from './colouring.ts';
 import {
@@ -27,6 +28,7 @@ import {
   type Memo,
   type PlacedLayer,
 } from './layer.ts';
+import { RAMPS } from './palettes.ts';
 import { overlapOf, type Plane } from './plane.ts';
 
 type Visit = (sampler: Sampler, poll: () => void) => void;
@@ -101,6 +103,8 @@ class CoverageLayer implements PlacedLayer {
   private readonly codes: Map<string, number>;
   private readonly overview: Samples;
   private readonly colouring: Colouring;
+  /** Whether 0 is left clear: in the palest blue, dry land would read as water. */
+  private readonly hidesZero: boolean;
 
   constructor(content: Content) {
     const { spec, bounds, memo, plane } = content;
@@ -125,6 +129,9 @@ class CoverageLayer implements PlacedLayer {
     this.colouring = spec.style.fill
       ? plainColouring(spec.style.fill)
       : colouringOf(measure, spec.style, content.ramp);
+    const { fill, ramp = content.ramp, min = 0 } = spec.style;
+    this.hidesZero =
+      !fill && !measure.names && ramp === RAMPS.blues && min >= 0 && extentOf(measure.values)[0] === 0;
   }
 
   frame(window: MapWindow | undefined): MapLayer {
@@ -136,12 +143,13 @@ class CoverageLayer implements PlacedLayer {
     const { palette, legend } = this.colouring;
     const title = this.field?.path.length ? layerTitle(spec.name, this.field.name) : spec.name;
     const shades = this.colouring.shades(values, Shade.hidden);
+    if (this.hidesZero) values.forEach((value, cell) => value === 0 && (shades[cell] = Shade.hidden));
     return {
       kind: 'cells',
       ...grid,
       shades,
       palette,
-      legend: { title, ...legend },
+      legend: { title, ...legend, ...(this.hidesZero && { note: '0 is left clear.' }) },
       opacity: spec.style.opacity ?? 0.9,
       refines: true,
     };

@@ -2,8 +2,8 @@ import { type Table, valueAt } from '../../columns/column.ts';
 import { valueText } from '../../library/value-text.ts';
 import { clipped } from '../../protocol/clipping.ts';
 import { countText, withSeparators } from '../../protocol/counts.ts';
-import { type Type, typeText } from '../../types/types.ts';
-import type { Geometry, Integer, Value } from '../../types/values.ts';
+import { isNumeric, type Type, typeText } from '../../types/types.ts';
+import type { Geometry, Value } from '../../types/values.ts';
 import { columnIn, type GridColumn } from './columns.ts';
 
 export type CellFormat = (value: Value) => string | null;
@@ -14,6 +14,7 @@ const SHOWN_ITEMS = 20;
 const SHAPE_NAMES = ['', 'Point', 'Line', 'Polygon', 'Multipoint', 'Multiline', 'Multipolygon', 'Collection'];
 /** Numbers that are names, which read wrongly with separators. */
 const IDENTIFIERS = [/(^|[_ ])(f?id|objectid|code|year|zip|postcode)$/i, /[a-z]I[dD]$/];
+const YEARS = { from: 1700, to: 2300 };
 
 function sampleOf(table: Table, column: GridColumn): number[] {
   const stride = Math.ceil(table.pages.length / 8);
@@ -30,6 +31,12 @@ function sampleOf(table: Table, column: GridColumn): number[] {
     .map(Math.abs);
 }
 
+/** Whether a column's numbers count or measure something. Years often go by other names, such as `built`. */
+function isAmount({ header }: GridColumn, sample: readonly number[]): boolean {
+  const areYears = sample.length > 0 && sample.every((size) => size >= YEARS.from && size <= YEARS.to);
+  return !areYears && !IDENTIFIERS.some((pattern) => pattern.test(header.path.at(-1) ?? ''));
+}
+
 /** One number of decimals for the whole column, so that its points line up. */
 function floatingFormat(sample: readonly number[]): (value: number) => string {
   const largest = Math.max(0, ...sample);
@@ -43,7 +50,7 @@ function floatingFormat(sample: readonly number[]): (value: number) => string {
     if (!Number.isFinite(value)) return String(value);
     const fixed = value.toFixed(decimals);
     if (Math.abs(value) >= 1e15 || (value !== 0 && Number(fixed) === 0)) return value.toExponential(2);
-    return largest >= 10_000 ? withSeparators(fixed) : fixed;
+    return fixed;
   };
 }
 
@@ -68,13 +75,12 @@ function shortText(type: Type, value: Value): string {
 
 /** How a column's values read in a cell. Copying and downloading give them in full instead. */
 export function cellFormat(table: Table, column: GridColumn): CellFormat {
-  const { type, header } = column;
+  const { type } = column;
   let format = (value: Value): string => shortText(type, value);
-  if (type.kind === 'floating') format = floatingFormat(sampleOf(table, column)) as typeof format;
-  if (type.kind === 'integer') {
-    const isIdentifier = IDENTIFIERS.some((pattern) => pattern.test(header.path.at(-1) ?? ''));
-    const isAmount = !isIdentifier && sampleOf(table, column).some((size) => size >= 10_000);
-    format = (value) => (isAmount ? withSeparators(String(value as Integer)) : String(value as Integer));
+  if (isNumeric(type)) {
+    const sample = sampleOf(table, column);
+    const plain = (type.kind === 'floating' ? floatingFormat(sample) : String) as typeof format;
+    format = isAmount(column, sample) ? (value) => withSeparators(plain(value)) : plain;
   }
   return (value) => (value === null ? null : format(value));
 }

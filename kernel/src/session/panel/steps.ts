@@ -1,7 +1,7 @@
 import type { Feeder, GraphNode } from '../../pipeline/graph.ts';
 import type { StepAddress } from '../../protocol/workbench.ts';
 import type { Relation } from '../../types/relation.ts';
-import type { Cell } from '../cell.ts';
+import type { Cell, Definition } from '../cell.ts';
 import { chainOf, type NumberedStatement } from '../cell-syntax.ts';
 import type { Part } from '../part.ts';
 import type { Program } from '../program.ts';
@@ -34,6 +34,19 @@ export function stepsOf(cell: Cell): PlacedStep[] {
   });
 }
 
+function definingStep(definition: Definition): PlacedStep | undefined {
+  const value = definition.part.outcome(definition);
+  if (!('op' in value) || value.op !== 'relation') return undefined;
+  return stepsOf(definition.part.cell).find(({ relation }) => relation === value.relation);
+}
+
+/** The steps behind the relations that a cell names, as a table or a plot does. */
+function usedSteps({ parts }: Cell): PlacedStep[] {
+  return parts
+    .flatMap((part) => [...part.update().uses.values()])
+    .flatMap((used) => definingStep(used) ?? []);
+}
+
 /** The step behind a feeder, in whichever cell. A relation that no chain made, such as a data table, has none. */
 function feedingStep(
   program: Program,
@@ -43,12 +56,10 @@ function feedingStep(
   if ('feeders' in from) return stepsOf(part.cell).find(({ node }) => node === from);
   const { index } = part.statements.find(({ syntax }) => chainOf(syntax) === chain) as NumberedStatement;
   const definition = program.resolve(from.target.text, part.cell, index);
-  const value = definition?.part.outcome(definition);
-  if (!definition || !value || !('op' in value) || value.op !== 'relation') return undefined;
-  return stepsOf(definition.part.cell).find(({ relation }) => relation === value.relation);
+  return definition && definingStep(definition);
 }
 
-/** A cell's steps and all that lead to them, each after those that feed it. */
+/** A cell's steps, or else those that it uses, and all that lead to them, each after those that feed it. */
 export function wiredSteps(program: Program, cell: Cell): WiredStep[] {
   const wired: WiredStep[] = [];
   const add = (step: PlacedStep): number => {
@@ -57,6 +68,7 @@ export function wiredSteps(program: Program, cell: Cell): WiredStep[] {
     const inputs = step.node.feeders.flatMap((feeder) => feedingStep(program, step, feeder) ?? []).map(add);
     return wired.push({ ...step, inputs }) - 1;
   };
-  stepsOf(cell).forEach(add);
+  const own = stepsOf(cell);
+  (own.length > 0 ? own : usedSteps(cell)).forEach(add);
   return wired;
 }

@@ -5,12 +5,13 @@ import { DISPLAY_FUNCTIONS } from '../../../../kernel/src/display/index.ts';
 import { answerMapTab } from '../../../../kernel/src/display/map/relation-map.ts';
 import type { RenderContext, Rendering } from '../../../../kernel/src/display/view.ts';
 import { NodeWorkspace } from '../../../../kernel/src/hosts/node/workspace.ts';
-import type {
-  Box,
-  CellsLayer,
-  Inspection,
-  MapPayload,
-  ShapesLayer,
+import {
+  type Box,
+  type CellsLayer,
+  type Inspection,
+  type MapPayload,
+  Shade,
+  type ShapesLayer,
 } from '../../../../kernel/src/protocol/map.ts';
 import { relationExpr } from '../../../../kernel/src/types/build.ts';
 import type { Expr } from '../../../../kernel/src/types/expr.ts';
@@ -271,4 +272,22 @@ test.each([
     message: expect.stringContaining(message) as string,
     at: expect.stringContaining(at) as string,
   });
+});
+
+test.each([
+  ['0 1 2', ", palette: 'blues'", true],
+  ['0 1 2', ", palette: 'blues', min: 0, max: 3", true],
+  ['0 1 2', ", palette: 'viridis'", false],
+  ['0 -1 2', ", palette: 'blues'", false],
+])('in a grid of %s%s, whether dry land is left clear is %s', async (cells, args, isClear) => {
+  const grid = `ncols 3\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n${cells}\n`;
+  const harness = new Harness(folderWith({ 'a.asc': grid }));
+  const { payload } = await harness.render(`map_view(bookmark('a.asc', {"crs-name": 'EPSG:3857'})${args})`);
+  const { shades, legend, columns, rows } = payload.layers[0] as CellsLayer;
+  const middle = Math.floor(rows / 2) * columns;
+  expect([0.1, 0.9].map((share) => shades[middle + Math.floor(share * columns)] === Shade.hidden)).toEqual([
+    isClear,
+    false,
+  ]);
+  expect(legend.note).toBe(isClear ? '0 is left clear.' : undefined);
 });
