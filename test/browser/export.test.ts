@@ -1,48 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { Locator, Page } from 'playwright-core';
+import type { Locator } from 'playwright-core';
 import { inRoot } from '../../scripts/support/paths.ts';
-import { lahar, projectWith, townWith } from '../support/command-line.ts';
+import { projectWith, townWith } from '../support/command-line.ts';
 import { copyOfNotebooks } from '../support/evaluate.ts';
 import { ipynb, withMarkdown } from '../support/ipynb.ts';
 import { expect, test } from './harness/index.ts';
-import type { Lab } from './harness/lab.ts';
 import { eventually } from './harness/outputs.ts';
+import { cell, exported, openPage, shows } from './harness/page.ts';
 
 const KAMPEN = inRoot('..', 'shared', 'data', 'kampen');
-
-/** Opens a page from disk with every request refused, and waits until its model runs. */
-async function openPage(lab: Lab, file: string): Promise<Page> {
-  const page = await lab.context.newPage();
-  await page.route(/^(?!file:|blob:|data:)/, (route) => route.abort());
-  await page.goto(pathToFileURL(file).href);
-  await page.locator('body:is([data-state=live], [data-state=failed])').waitFor();
-  expect(await page.locator('body > header [role=status]').textContent()).toBe('');
-  await page.locator('.lahar-Page-fallback:visible').first().waitFor({ state: 'hidden' });
-  return page;
-}
-
-/** Exports a notebook, and opens the page alone in another folder. */
-async function exported(
-  lab: Lab,
-  directory: string,
-  name = 'test.ipynb',
-): Promise<{ page: Page; report: string; bytes: number }> {
-  const file = path.join(projectWith(), 'page.html');
-  const { code, out, err } = await lahar(['notebook', 'export', name, '--html', file], directory);
-  expect(code, err).toBe(0);
-  return { page: await openPage(lab, file), report: out, bytes: fs.statSync(file).size };
-}
-
-/** The code cell of this number, from 1. */
-function cell(page: Page, count: number): Locator {
-  return page.locator(`section[data-count="${count}"]`);
-}
-
-async function shows(page: Page, count: number, text: string): Promise<void> {
-  await eventually(() => cell(page, count).locator('.lahar-Value').last().textContent()).toBe(text);
-}
 
 function column(section: Locator, selector: string): Promise<string[]> {
   return section.locator(`.lahar-Table-transcript tbody td${selector}`).allTextContents();
@@ -78,7 +45,7 @@ test.skipIf(!fs.existsSync(KAMPEN))(
 );
 
 test("the tour's page is small and live, and fits a phone", async ({ lab }) => {
-  const { page, bytes } = await exported(lab, copyOfNotebooks(), 'tour.ipynb');
+  const { page, bytes } = await exported(lab, copyOfNotebooks(), { name: 'tour.ipynb' });
   expect(bytes).toBeLessThan(10e6);
   const total = (): Promise<number> =>
     page

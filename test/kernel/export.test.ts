@@ -3,7 +3,7 @@ import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { failureIn, lahar, projectWith, townWith } from '../support/command-line.ts';
-import { ipynb } from '../support/ipynb.ts';
+import { ipynb, withMarkdown, withTags } from '../support/ipynb.ts';
 
 const SLIDER = 'let n = slider(1, 20, value: 1, integer: true)';
 const PEOPLE = 'name,town,age,diagnosis\nAda,Northfield,30,unneeded-text\nBo,Dropped-town,40,other-text\n';
@@ -16,8 +16,12 @@ interface Exported {
   readonly content: string;
 }
 
-async function exported(directory: string, ...cells: string[]): Promise<Exported> {
-  fs.writeFileSync(path.join(directory, 'test.ipynb'), ipynb(...cells));
+function exported(directory: string, ...cells: string[]): Promise<Exported> {
+  return exportedNotebook(ipynb(...cells), directory);
+}
+
+async function exportedNotebook(notebook: string, directory = projectWith()): Promise<Exported> {
+  fs.writeFileSync(path.join(directory, 'test.ipynb'), notebook);
   const { code, out, err } = await lahar(['notebook', 'export', 'test.ipynb', '--replace'], directory);
   expect(code, err).toBe(0);
   const html = fs.readFileSync(path.join(directory, 'test.html'), 'utf8');
@@ -45,6 +49,46 @@ describe('an exported page', () => {
       expect(content.includes(secret), secret).toBe(false);
     expect(parts).toEqual(['cells', 'holdings', 'shell', 'worker']);
     expect(fs.readdirSync(directory).sort()).toEqual(['people.csv', 'test.html', 'test.ipynb']);
+  });
+
+  it('says which exercises cannot be done in it, and previews no check', async () => {
+    const cells = [SLIDER, 'check(n = 7)', 'let answer = 1\nn\ncheck(answer = 2)'];
+    const { report, content } = await exported(projectWith(), ...cells);
+    expect(report).toContain('Cannot be done in the page: the check() of cell [3],');
+    expect(content.match(/This exercise is done by editing its code/g)).toHaveLength(1);
+    const previews = Array.from(
+      content.matchAll(/<summary><span>Code<\/span>(.*?)<\/summary>/g),
+      ([, html]) => html,
+    );
+    expect(previews).toEqual([` <code>${SLIDER}</code>`, '', '']);
+  });
+
+  it('leaves out the code or the whole of a cell that is tagged so', async () => {
+    const cells = ipynb(SLIDER, "let k = 40\n'a' + 'side'", 'k + n + 1', 'k * 2');
+    const notebook = withMarkdown(cells, 'For the teacher');
+    const { content } = await exportedNotebook(
+      withTags(notebook, 'remove-cell', '', 'remove-cell', 'remove-input', 'hide-input'),
+    );
+    const [main] = /<main>[^]*<\/main>/.exec(content) ?? [''];
+    expect(main.replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' ')).toMatch(/ 1 to 20\) 42 Code k \* 2 80 $/);
+    for (const hidden of ['For the teacher', 'aside']) expect(content.includes(hidden), hidden).toBe(false);
+  });
+
+  it('keeps links within the page, and the boxes of a task list', async () => {
+    const text = `[a](#Größe-&-risk) [b](#gr%C3%B6%C3%9Fe--risk) [c](#here) <a name="here"></a>
+
+## Größe & *risk*
+
+- [ ] try it
+- [x] done <input type="text" value="x">`;
+    const { content } = await exportedNotebook(withMarkdown(ipynb('1'), text));
+    const found = (pattern: RegExp): string[] => Array.from(content.matchAll(pattern), ([, part]) => part);
+    expect(found(/href="#([^"]*)"/g)).toEqual(['to-größerisk', 'to-größerisk', 'to-here']);
+    expect(found(/ id="(to-[^"]*)"/g)).toEqual(['to-here', 'to-größerisk']);
+    expect(found(/<input ([^>]*?) ?\/>/g)).toEqual([
+      'type="checkbox" disabled',
+      'type="checkbox" disabled checked',
+    ]);
   });
 
   it('holds the libraries of plots and maps where it has them', async () => {

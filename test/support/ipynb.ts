@@ -44,6 +44,13 @@ export function shownBy({ outputs = [] }: StoredCell): string[] {
   return outputs.map(({ data, text, evalue }) => evalue ?? (data?.['text/plain'] ?? text ?? []).join(''));
 }
 
+/** The text of a notebook whose cells have these tags, one each. */
+export function withTags(notebook: string, ...tags: string[]): string {
+  const { cells, ...rest } = JSON.parse(notebook) as { cells: object[] };
+  const tagged = cells.map((cell, index) => ({ ...cell, metadata: { tags: tags.slice(index, index + 1) } }));
+  return JSON.stringify({ ...rest, cells: tagged });
+}
+
 /** The text of a notebook with a Markdown cell added at its top. */
 export function withMarkdown(notebook: string, source: string): string {
   const { cells, ...rest } = JSON.parse(notebook) as { cells: object[] };

@@ -16,6 +16,7 @@ export interface Scrollable {
 /** What browsers report for one notch of a wheel, in each `deltaMode`: pixels, lines, pages. */
 const NOTCH = [100, 3, 1];
 const UNITS_PER_NOTCH = 3;
+export const BAR_THICKNESS = 14;
 
 /** Scroll bars, keys and the wheel around some content. */
 export class ScrollPane {
@@ -43,6 +44,13 @@ export class ScrollPane {
   /** Shows the bars that the policies call for. Gives whether that changed the viewport's size. */
   update(): boolean {
     const { vertical, horizontal } = this._content.options();
+    // Two bars can each be needed only for the room that the other takes.
+    const areBothSpare =
+      [vertical, horizontal].every((policy) => policy === 'as-needed') &&
+      (['x', 'y'] as const).every(
+        (direction) =>
+          !this._bars[direction].node.hidden && this._content.extent(direction).end < 1 + BAR_THICKNESS,
+      );
     let changed = false;
     for (const [direction, policy] of [
       ['x', horizontal],
@@ -50,7 +58,9 @@ export class ScrollPane {
     ] as const) {
       const bar = this._bars[direction];
       const hidden =
-        policy === 'never' || (policy === 'as-needed' && this._content.extent(direction).end < 1);
+        areBothSpare ||
+        policy === 'never' ||
+        (policy === 'as-needed' && this._content.extent(direction).end < 1);
       changed ||= bar.node.hidden !== hidden;
       bar.node.hidden = hidden;
       bar.update();

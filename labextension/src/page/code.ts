@@ -1,5 +1,3 @@
-import type { CallEdit } from '../../../kernel/src/protocol/messages.ts';
-import { rewriteCalls } from '../../../kernel/src/syntax/rewrite.ts';
 import { button, element } from '../core/dom.ts';
 import { piecesOf } from '../editor/highlighting.ts';
 
@@ -36,25 +34,22 @@ function showCode(block: Element, text: string): void {
   block.querySelector('summary code')?.replaceChildren(text.trim().split('\n')[0]);
 }
 
-function codeIn(block: Element): string {
-  return block.querySelector('pre code')?.textContent ?? '';
-}
-
 /** Colours the code of every cell, and gives a button that folds or unfolds it all. */
 export function setUpCode(): HTMLButtonElement {
   const blocks = [...document.querySelectorAll<HTMLDetailsElement>(BLOCKS)];
-  for (const block of blocks) showCode(block, codeIn(block));
+  for (const block of blocks) showCode(block, block.querySelector('pre code')?.textContent ?? '');
   let isOpen = false;
   const toggle = button('Show code', () => {
     isOpen = !isOpen;
     for (const block of blocks) block.open = isOpen;
     toggle.textContent = isOpen ? 'Hide code' : 'Show code';
   });
+  toggle.hidden = blocks.length === 0;
   return toggle;
 }
 
-/** Writes a control's new value into the code of its cell, as a notebook does. */
-export function rewriteCode(section: Element, calls: readonly CallEdit[]): void {
+/** Shows a cell's code as a control has rewritten it, unless the page leaves that code out. */
+export function replaceCode(section: Element, text: string): void {
   const block = section.querySelector(BLOCKS);
-  if (block) showCode(block, rewriteCalls(codeIn(block), calls).text);
+  if (block) showCode(block, text);
 }

@@ -6,16 +6,28 @@ import type { Connection } from '../core/connection.ts';
 import { OutputShell } from '../core/output-shell.ts';
 import { SessionClient } from '../core/session-client.ts';
 import { announceTheme } from '../core/theme.ts';
-import { rewriteCode, setUpCode } from './code.ts';
+import { replaceCode, setUpCode } from './code.ts';
+import { CodeHistory } from './history.ts';
 import { partBytes, partText, showProblem, showState } from './parts.ts';
 
 function followTheme(): void {
   const dark = matchMedia('(prefers-color-scheme: dark)');
+  let isPrinting = false;
   const apply = (): void => {
-    document.body.dataset.jpThemeLight = String(!dark.matches);
+    document.body.dataset.jpThemeLight = String(isPrinting || !dark.matches);
     announceTheme();
   };
   dark.addEventListener('change', apply);
+  for (const type of ['beforeprint', 'afterprint']) {
+    addEventListener(type, () => {
+      isPrinting = type === 'beforeprint';
+      document.body.style.setProperty(
+        '--lahar-screen-width',
+        `${document.querySelector('main')?.clientWidth}px`,
+      );
+      apply();
+    });
+  }
   apply();
 }
 
@@ -57,9 +69,15 @@ async function startSession(cells: readonly PageCell[]): Promise<void> {
   const worker = new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
   const post = (message: ToWorker): void => worker.postMessage(message);
   const cellOf = (id: string): PageCell => cells.find((cell) => cell.id === id) as PageCell;
+  const history = new CodeHistory(
+    cells,
+    (cell, text) => replaceCode(sectionOf(cellOf(cell)), text),
+    (cell, text) => client.send({ type: 'edited', cell, text }),
+  );
   const client = new SessionClient((message) => {
-    if (message.type === 'write') rewriteCode(sectionOf(cellOf(message.cell)), message.calls);
+    if (message.type === 'write') history.write(message.cell, message.calls);
   });
+  addEventListener('keydown', (event) => history.handleKey(event));
   const fail = (reason: string): void => {
     client.disconnect();
     showProblem(reason);

@@ -7,6 +7,7 @@ import {
 } from '@lumino/datagrid';
 import { MessageLoop } from '@lumino/messaging';
 import { Widget } from '@lumino/widgets';
+import { countText } from '../../../kernel/src/protocol/counts.ts';
 import {
   columnName,
   type ScrollOptions,
@@ -15,7 +16,7 @@ import {
   type TableWindow,
 } from '../../../kernel/src/protocol/table.ts';
 import { element } from '../core/dom.ts';
-import { type Direction, ScrollPane } from '../core/scroll-pane.ts';
+import { BAR_THICKNESS, type Direction, ScrollPane } from '../core/scroll-pane.ts';
 import { batchCopies } from './batched-copies.ts';
 import { CellPainter, HEADER_HEIGHT, NAME_HEIGHT, ROW_HEIGHT } from './cell-painter.ts';
 import { RowModel } from './row-model.ts';
@@ -40,7 +41,7 @@ export interface GridOwner {
 
 const RESIZE_GRIP = 6;
 const GROUP_HEIGHT = 22;
-const BAR_THICKNESS = 14;
+const MOST_PRINTED_ROWS = 60;
 
 class HeaderMouseHandler extends BasicMouseHandler {
   private readonly _owner: GridOwner;
@@ -206,22 +207,35 @@ export class Grid extends Widget {
     this.restyle();
   }
 
-  /** Writes the rows in view as text. */
-  transcribe(): void {
-    const { first, count } = this.inView;
+  /** Writes the rows in view as text, which is also what is printed. For that, a short table gives all its rows. */
+  transcribe(toPrint = false): void {
+    const total = this.model.rowCount('body');
+    const isWhole =
+      toPrint &&
+      total <= MOST_PRINTED_ROWS &&
+      Array.from({ length: total }).every((_, row) => this.model.row(row));
+    const { first, count } = isWhole ? { first: 0, count: total } : this.inView;
     const line = (tag: 'th' | 'td', cells: readonly (string | null)[], index: number): HTMLElement =>
       element(
         'tr',
         { 'aria-rowindex': index },
-        ...cells.map((cell) => element(tag, { 'data-null': cell === null }, cell ?? 'null')),
+        ...cells.map((cell, column) =>
+          element(
+            tag,
+            { 'data-null': cell === null, 'data-kind': this.model.columns[column].kind },
+            cell ?? 'null',
+          ),
+        ),
       );
     const rows = Array.from({ length: count }, (_, offset) => first + offset).flatMap((index) => {
       const row = this.model.row(index);
       return row ? line('td', row, index + 2) : [];
     });
-    this._transcript.setAttribute('aria-rowcount', String(this.model.rowCount('body') + 1));
+    this._transcript.setAttribute('aria-rowcount', String(total + 1));
     const head = element('thead', {}, line('th', this.model.columns.map(columnName), 1));
-    this._transcript.replaceChildren(head, element('tbody', {}, ...rows));
+    const part = `Rows ${countText(first + 1)} to ${countText(first + count)} of ${countText(total)}`;
+    const caption = toPrint && count < total ? [element('caption', {}, part)] : [];
+    this._transcript.replaceChildren(...caption, head, element('tbody', {}, ...rows));
   }
 
   override dispose(): void {

@@ -85,6 +85,7 @@ export class TableWidget extends OutputWidget<TablePayload> {
     this.addWidget(this._mapHolder);
     this.node.append(this._toolbar.node, this._columnPanel.node);
     scrollSettings.addEventListener('change', () => this._grid.layOut(), { signal: this._listening.signal });
+    addEventListener('beforeprint', () => this._grid.transcribe(true), { signal: this._listening.signal });
   }
 
   async draw(payload: TablePayload): Promise<void> {

@@ -1,5 +1,6 @@
+import { unescape } from 'node:querystring';
 import { escapeMarkup } from '../../../display/markup.ts';
-import type { Notebook, NotebookCell } from '../../../project/ipynb.ts';
+import { type Notebook, type NotebookCell, tagsOf } from '../../../project/ipynb.ts';
 import { formatProblem } from '../../../protocol/format-problem.ts';
 import { type MimeBundle, storedOutputOf } from '../../../protocol/mime.ts';
 import { extensionOf } from '../../../protocol/paths.ts';
@@ -20,6 +21,8 @@ const SNAPSHOT_NOTES: Readonly<Record<string, string>> = {
   table: 'Only the first rows are in this page.',
   map: 'A picture: the data behind this map is not in this page.',
 };
+const STUCK_NOTE =
+  'This exercise is done by editing its code, which this page cannot do. To try it, open the notebook in JupyterLab.';
 
 function dataUrl(type: string, content: string | Uint8Array): string {
   return `data:${type};base64,${Buffer.from(content).toString('base64')}`;
@@ -33,16 +36,21 @@ function fallbackHtml(bundle: MimeBundle): string {
   return typeof html === 'string' ? html : `<pre>${text}</pre>`;
 }
 
-function noteOf({ bundle, isLive, frozen }: PlannedOutput): string {
+function noteOf({ bundle, isLive, isStuck, frozen }: PlannedOutput): string {
+  if (isStuck) return `<p class="lahar-Page-note">${STUCK_NOTE}</p>`;
   if (frozen)
     return `<p class="lahar-Page-frozen"><b>Frozen</b> at this value: ${escapeMarkup(frozen.reason)}.</p>`;
   const note = isLive ? undefined : SNAPSHOT_NOTES[storedOutputOf(bundle)?.kind ?? ''];
   return note ? `<p class="lahar-Page-note">${note}</p>` : '';
 }
 
-function codeHtml(source: string): string {
+/** The fold shows the first line, unless that could give away the answer to an exercise. */
+function codeHtml(cell: NotebookCell, source = cell.source): string {
+  if (tagsOf(cell).includes('remove-input')) return '';
   const [first] = source.trim().split('\n');
-  return `<details class="lahar-Page-code"><summary><span>Code</span> <code>${escapeMarkup(first)}</code></summary><pre><code>${escapeMarkup(source)}</code></pre></details>`;
+  const isSecret = /\bcheck\s*\(/.test(source) || tagsOf(cell).includes('hide-input');
+  const preview = isSecret ? '' : ` <code>${escapeMarkup(first)}</code>`;
+  return `<details class="lahar-Page-code"><summary><span>Code</span>${preview}</summary><pre><code>${escapeMarkup(source)}</code></pre></details>`;
 }
 
 /** The notebook's cells as HTML, which reads well before any script has run. */
@@ -64,10 +72,12 @@ export class Body {
 
   private cellHtml(cell: NotebookCell, ran: PlannedCell | undefined): string {
     const { cell_type: type, source } = cell;
+    if (tagsOf(cell).includes('remove-cell'))
+      return ran ? `<section data-count="${ran.count}"></section>` : '';
     if (type === 'markdown')
       return `<section class="lahar-Page-prose">${markdownHtml(source, (address) => this.image(cell, address))}</section>`;
     if (type === 'raw') return `<section><pre>${escapeMarkup(source)}</pre></section>`;
-    if (!ran) return `<section>${codeHtml(source)}</section>`;
+    if (!ran) return `<section>${codeHtml(cell)}</section>`;
     const failure = ran.problem ? [{ name: 'error', text: formatProblem(ran.problem) }] : [];
     const streams = [...ran.streams, ...failure].map(
       ({ name, text }) =>
@@ -77,13 +87,11 @@ export class Body {
       (output) =>
         `<div class="lahar-Page-output" data-live="${output.isLive}"><div class="lahar-Page-fallback">${fallbackHtml(output.bundle)}</div>${noteOf(output)}</div>`,
     );
-    return `<section data-count="${ran.count}">${[codeHtml(ran.code), ...streams, ...outputs].join('\n')}</section>`;
+    return `<section data-count="${ran.count}">${[codeHtml(cell, ran.code), ...streams, ...outputs].join('\n')}</section>`;
   }
 
   private image(cell: NotebookCell, address: string): string | undefined {
-    const name = address.replace(/(%[0-9a-f]{2})+/gi, (bytes) =>
-      Buffer.from(bytes.replaceAll('%', ''), 'hex').toString(),
-    );
+    const name = unescape(address);
     const found = name.startsWith('attachment:')
       ? attachment(cell, name.slice('attachment:'.length))
       : this.file(name);

@@ -97,7 +97,7 @@ export function pageOf(plan: Plan, body: string, fallbackTitle: string): Page {
 <main>
 ${body}
 </main>
-<footer><p>Made with Lahar ${VERSION}. The model runs in this page, which uses no network.</p>
+<footer><p>Made with Lahar ${VERSION}. The model runs in this page, which uses no network. Its code cannot be edited here: for that, open the notebook in JupyterLab.</p>
 <details><summary>Licences of the software in this page</summary><pre>${escapeMarkup(built('THIRD-PARTY-LICENSES.txt').toString())}</pre></details></footer>
 ${data}
 ${scripts.join('\n')}

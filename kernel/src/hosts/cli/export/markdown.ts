@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import katex from 'katex';
 import { Marked } from 'marked';
 import sanitizeHtml from 'sanitize-html';
@@ -47,11 +48,35 @@ function withoutMaths(text: string, found: Maths[]): string {
   });
 }
 
+/** JupyterLab and GitHub spell a heading's anchor differently, so only letters and digits count. No id of the page's own starts so. */
+function anchorId(name: string): string {
+  return `to-${name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '')}`;
+}
+
+function withHeadingIds(html: string): string {
+  return html.replace(/<(h[1-6])([^>]*>)(.*?<\/\1>)/gs, (_, tag: string, rest: string, content: string) => {
+    const words = content.replace(PLACEHOLDER, '').replace(/<[^>]*>|&\w+;/g, '');
+    return `<${tag} id="${anchorId(words)}"${rest}${content}`;
+  });
+}
+
 /** The page travels alone, so a link to a file beside the notebook would lead nowhere. */
-function link(tagName: string, attribs: sanitizeHtml.Attributes): sanitizeHtml.Tag {
-  return /^(https?|mailto):/i.test(attribs.href ?? '')
-    ? { tagName, attribs }
-    : { tagName: 'span', attribs: {} };
+function link(
+  tagName: string,
+  { href = '', id, name = id, ...others }: sanitizeHtml.Attributes,
+): sanitizeHtml.Tag {
+  const target: sanitizeHtml.Attributes = name ? { id: anchorId(name) } : {};
+  if (href.startsWith('#'))
+    return { tagName, attribs: { ...others, ...target, href: `#${anchorId(unescape(href))}` } };
+  return /^(https?|mailto):/i.test(href)
+    ? { tagName, attribs: { ...others, ...target, href } }
+    : { tagName: 'span', attribs: target };
+}
+
+/** The box of an item in a task list is the only input that stays. */
+function taskBox(tagName: string, { type, checked }: Partial<sanitizeHtml.Attributes>): sanitizeHtml.Tag {
+  if (type !== 'checkbox') return { tagName: 'span', attribs: {} };
+  return { tagName, attribs: { type, disabled: '', ...(checked !== undefined && { checked: '' }) } };
 }
 
 /** Leaves no script, style, form or frame, and nothing that loads from elsewhere. */
@@ -63,10 +88,12 @@ function sanitised(html: string, imageAt: ImageSource): string {
     return { ...link('a', { href: src }), text: `Image: ${others.alt || src}` };
   };
   return sanitizeHtml(html, {
-    allowedTags: [...allowedTags, 'img', 'details', 'summary', 'del', 'ins'],
+    allowedTags: [...allowedTags, 'img', 'details', 'summary', 'del', 'ins', 'input'],
     allowedAttributes: {
       '*': ['align', 'title'],
-      a: ['href'],
+      a: ['href', 'id'],
+      span: ['id'],
+      input: ['type', 'checked', 'disabled'],
       img: ['src', 'alt', 'width', 'height'],
       ol: ['start'],
       td: ['colspan', 'rowspan'],
@@ -75,7 +102,15 @@ function sanitised(html: string, imageAt: ImageSource): string {
     },
     allowedSchemes: ['http', 'https', 'mailto'],
     allowedSchemesByTag: { img: ['data'] },
-    transformTags: { img: image, a: link },
+    transformTags: {
+      img: image,
+      a: link,
+      input: taskBox,
+      span: (tagName, { id, ...others }) => ({
+        tagName,
+        attribs: id ? { ...others, id: anchorId(id) } : others,
+      }),
+    },
   });
 }
 
@@ -83,7 +118,7 @@ function sanitised(html: string, imageAt: ImageSource): string {
 export function markdownHtml(text: string, imageAt: ImageSource): string {
   const maths: Maths[] = [];
   const html = sanitised(new Marked().parse(withoutMaths(text, maths), { async: false }), imageAt);
-  return html.replace(CODE_TAG_OR_TEXT, (piece) =>
+  return withHeadingIds(html).replace(CODE_TAG_OR_TEXT, (piece) =>
     piece.replace(PLACEHOLDER, (_, index: string) => {
       const { source = '', html = '' } = maths[Number(index)] ?? {};
       // Markup in an attribute would end it.

@@ -19,6 +19,8 @@ export interface PlannedOutput {
   readonly bundle: MimeBundle;
   /** Whether the page computes it. */
   readonly isLive: boolean;
+  /** Whether it is a `check` that no control changes, so that no reader of the page can do its exercise. */
+  readonly isStuck: boolean;
   /** For a control that cannot move: its name, and why. */
   readonly frozen?: { readonly name: string; readonly reason: string };
 }
@@ -53,6 +55,8 @@ export class PagePlanner {
   private readonly expectedErrors = new Map<string, Problem>();
   private readonly origins = new Map<string, Origin>();
   private cells: readonly Code[] = [];
+  /** The ids of the cells that run but show nothing. */
+  private removed: readonly string[] = [];
 
   constructor(author: AuthorHost, { seed, project }: Omit<PageSettings, 'frozen'>) {
     const { frozen } = this;
@@ -79,16 +83,18 @@ export class PagePlanner {
       const holdings = noHoldings();
       const live = await this.replayControls(recorded, holdings);
       if (!live) continue;
+      const moving = new Set(live);
       const handles = new Map(recorded.handles.map((handle) => [handle.place, handle]));
       for (const { place } of recorded.shown)
         if (!live.has(place) && !handles.has(place) && (await this.replayStill(place, holdings)))
           live.add(place);
-      const planned = ([{ place }, bundle]: [Shown, MimeBundle]): PlannedOutput => {
+      const planned = ([{ place, isCheck }, bundle]: [Shown, MimeBundle]): PlannedOutput => {
         const handle = handles.get(place);
         const reason = handle && this.obstacles.get(handle.id);
         return {
           bundle,
           isLive: live.has(place),
+          isStuck: isCheck && !moving.has(place),
           frozen: handle && reason ? { name: nameOf(handle), reason } : undefined,
         };
       };
@@ -110,7 +116,8 @@ export class PagePlanner {
   private async survey(notebook: Notebook): Promise<{ cells: Code[]; streams: Rehearsal['streams'] }> {
     const runnable = codeCells(notebook).filter((cell) => !tagsOf(cell).includes('skip-execution'));
     const written = runnable.map(({ id, source }, index) => ({ id, code: source, count: index + 1 }));
-    const rehearsal = new Rehearsal(this.workspace, this.recording.project);
+    this.removed = runnable.filter((cell) => tagsOf(cell).includes('remove-cell')).map(({ id }) => id);
+    const rehearsal = this.rehearsal();
     await rehearsal.open(written);
     for (const [index, cell] of written.entries()) {
       const problem = await rehearsal.run(cell);
@@ -135,6 +142,10 @@ export class PagePlanner {
     return { cells, streams: rehearsal.streams };
   }
 
+  private rehearsal(): Rehearsal {
+    return new Rehearsal(this.workspace, this.recording.project, (_, cell) => !this.removed.includes(cell));
+  }
+
   private freeze(id: string, reason: string | undefined): void {
     if (reason === undefined || this.obstacles.has(id)) return;
     this.obstacles.set(id, reason);
@@ -149,7 +160,7 @@ export class PagePlanner {
     this.author.mode = 'running';
     // What depends on a control that has since been frozen now belongs in the archive.
     this.workspace.engine.clearCache();
-    const rehearsal = new Rehearsal(this.workspace, this.recording.project);
+    const rehearsal = this.rehearsal();
     const failure = await this.runAll(rehearsal);
     if (failure) throw LaharError.from(failure.problem);
     return rehearsal;

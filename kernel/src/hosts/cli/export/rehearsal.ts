@@ -4,7 +4,7 @@ import type { PageCell } from '../../../protocol/page.ts';
 import type { Client } from '../../../session/clients.ts';
 import { handleMessage } from '../../../session/conversation.ts';
 import type { Output } from '../../../session/output.ts';
-import type { PlacedControl } from '../../../session/part.ts';
+import type { PlacedControl } from '../../../session/check.ts';
 import { Session } from '../../../session/session.ts';
 import type { Expr } from '../../../types/expr.ts';
 import { type Need, type NeedsContext, needsOf } from './needs.ts';
@@ -25,6 +25,8 @@ export interface Shown {
   readonly output: Output;
   /** The controls that it depends on. */
   readonly controls: readonly string[];
+  /** Whether it marks an exercise. */
+  readonly isCheck: boolean;
 }
 
 export interface Handle {
@@ -52,13 +54,13 @@ export class Rehearsal {
   private readonly workspace: SteeredWorkspace;
   private readonly session: Session;
   private readonly client: Client;
-  private readonly isLive: (place: string) => boolean;
+  private readonly isLive: (place: string, cell: string) => boolean;
   private asked: string[] = [];
 
   constructor(
     workspace: SteeredWorkspace,
     project: string | undefined,
-    isLive: (place: string) => boolean = () => true,
+    isLive: (place: string, cell: string) => boolean = () => true,
   ) {
     this.workspace = workspace;
     this.isLive = isLive;
@@ -67,7 +69,7 @@ export class Rehearsal {
       project,
       directory: workspace.directory,
       slowMs: Infinity,
-      exported: (cell, position) => this.admit(placeOf(cell, position)),
+      exported: (cell, position) => this.admit(cell, position),
       emit: () => undefined,
     });
     this.session.clients.open('rehearsal');
@@ -199,13 +201,16 @@ export class Rehearsal {
     }
   }
 
-  private admit(place: string): boolean {
-    return this.isLive(place) && this.asked.push(place) > 0;
+  private admit(cell: string, position: number): boolean {
+    const place = placeOf(cell, position);
+    return this.isLive(place, cell) && this.asked.push(place) > 0;
   }
 
   private note(place: string, output: Output): void {
     const { shown, controls } = output.part.update();
-    this.shown.push({ place, output, controls: shown.get(output.slot)?.controls ?? [] });
+    const showing = shown.get(output.slot);
+    const isCheck = showing !== undefined && /^check\s*\(/.test(output.part.cell.text.slice(showing.at));
+    this.shown.push({ place, output, isCheck, controls: showing?.controls ?? [] });
     this.movers.set(place, new Set());
     const placed = controls.get(output.slot);
     if (!placed) return;

@@ -60,11 +60,19 @@ export function reportLines(name: string, plan: Plan, body: Body, page: Page): s
         : `Snapshot only: the ${kind} of cell [${count}], which no control changes and whose data is large.`;
     }),
   );
+  const stuck = plan.cells
+    .filter(({ outputs }) => outputs.some(({ isStuck }) => isStuck))
+    .map(({ count }) => `[${count}]`);
   return [
     `Wrote ${name}: ${sizeText(Buffer.byteLength(page.html))}, of which ${sizeText(page.dataBytes)} is data.`,
     ...(data.length > 0 ? ['Data in the page, before compression:', ...data.map((line) => `  ${line}`)] : []),
     ...(plan.liveControls.length > 0 ? [`Live controls: ${plan.liveControls.join(', ')}.`] : []),
     ...notes,
+    ...(stuck.length > 0
+      ? [
+          `Cannot be done in the page: the check() of ${stuck.length > 1 ? 'cells' : 'cell'} ${stuck.join(', ')}, since code cannot be edited there. Take the answer from a control instead.`,
+        ]
+      : []),
     ...[...body.missingImages].map(
       (address) => `Left out: the image '${address}', which is not a file beside the notebook.`,
     ),
