@@ -94,7 +94,7 @@ class Bridge:
             await self.client.run(fault_of_worker, self.version, on_error="ignore")
         ).items():
             if fault:
-                hint = f'On every worker, run: pip install "lahar[dask]=={self.version}"'
+                hint = f"On every worker, install the wheel of Lahar {self.version} with its [dask] extra."
                 raise RefusalError(f"The Dask worker {worker} {fault}.", hint)
         await self.count_slots()
 
