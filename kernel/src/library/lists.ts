@@ -1,4 +1,4 @@
-import { counted, countText } from '../protocol/counts.ts';
+import { countText } from '../protocol/counts.ts';
 import { LaharError } from '../protocol/errors.ts';
 import { integer, list, nullOf, struct, unlessNull, unwrapped } from '../types/build.ts';
 import type { Call } from '../types/call.ts';
