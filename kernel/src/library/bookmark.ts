@@ -163,7 +163,8 @@ function checkBookmark(call: Call): Expr {
   const id = call.arg('id', TEXT);
   const members = call.options('options');
   const location = members.get('location');
-  const varying = location && !isConstant(location) ? convert(location, TEXT) : undefined;
+  const isByRow = location && !(isConstant(location) && isConstant(id));
+  const varying = isByRow ? convert(location, TEXT) : undefined;
   if (varying) members.delete('location');
   const options = fileOptions(call, members);
   if (!isConstant(id)) return ofDeclaredType(call, varying ?? id, options);

@@ -143,6 +143,13 @@ it.each([1, 2])('groups by an event that holds a coverage, on %i threads', async
   expect(counts).toEqual([byRegion.sort((a, b) => a - b), [WET, BUILDINGS]]);
 });
 
+it('reads a constant location in place of an id that differs between rows', async () => {
+  const depth = "bookmark(exposure.suburb, {location: 'data/depth.tif'}, 'coverage(floating)')";
+  expect(await rowsOf(`${INPUT} -> group({count(sample_centroid(exposure, ${depth})) as wet})`)).toEqual([
+    { wet: WET },
+  ]);
+});
+
 describe('joining a table', () => {
   const table = { 'frames.csv': 'frame,median\ntimber,1.5\nmasonry,2.25\n,9\n' };
   const joined = (settings = ''): string =>
