@@ -221,7 +221,8 @@ test('every control is live after a reload, and shows its last value with no ker
     values.evaluateAll((nodes) =>
       nodes.map((node) => node.matches(':disabled') && (node as HTMLInputElement).value),
     );
-  await eventually(shown).toEqual(['10', '10', '1', '100', '2 * x', 'Two']);
+  await eventually(shown).toEqual(['10', '10', '1', '100', '2 * x', '']);
+  expect(await values.locator('option:checked').textContent()).toBe('Two (changed)');
 });
 
 test('a checkbox and a drop-down menu work by keyboard, and write their values back', async ({ lab }) => {

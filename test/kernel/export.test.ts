@@ -91,6 +91,17 @@ describe('an exported page', () => {
     ]);
   });
 
+  it('holds what any option of a menu or a checkbox reaches', async () => {
+    const { report, content } = await exported(
+      projectWith({ 'a.csv': 'town\nNorthfield\n', 'b.csv': 'town\nSaltmarsh\n' }),
+      "let wanted = dropdown(['a', 'b'])\nlet shown = checkbox()",
+      "input('a.csv') -> select({town, 'a' as file}) -> union() as both\ninput('b.csv') -> select({town, 'b' as file}) -> both",
+      'both -> filter(shown and file = wanted)',
+    );
+    expect(report).toContain('Live controls: wanted, shown.');
+    expect(content).toContain('Saltmarsh');
+  });
+
   it('holds the libraries of plots and maps where it has them', async () => {
     const { parts } = await exported(townWith(), 'plot(x -> x^2)', "map_view(bookmark('data/suburbs.gpkg'))");
     expect(parts.slice(4)).toEqual(['plotly', 'webgl']);

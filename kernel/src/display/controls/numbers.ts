@@ -5,7 +5,7 @@ import { numberText } from '../../protocol/number-range.ts';
 import { constant, unwrapped } from '../../types/build.ts';
 import type { Call } from '../../types/call.ts';
 import type { Expr } from '../../types/expr.ts';
-import { FLOATING, INTEGER, isNumeric } from '../../types/types.ts';
+import { FLOATING, INTEGER } from '../../types/types.ts';
 import { numberLiteral } from './literals.ts';
 
 // What sliders and animators share.
@@ -56,7 +56,7 @@ export interface Leader {
 export function leaderOf(call: Call, parameter: string): Leader | undefined {
   if (!call.has(parameter)) return undefined;
   const expr = unwrapped(call.arg(parameter));
-  if (expr.op !== 'constant' || expr.controls.length !== 1 || !isNumeric(expr.type)) {
+  if (expr.op !== 'constant' || !ranges.has(expr)) {
     throw call.error(`'${parameter}' of ${call.name}() must name a slider or an animator.`, parameter);
   }
   if (call.has('value')) {

@@ -60,6 +60,7 @@ test.each([
   ["dropdown('timber')", 'a list of text or of numbers'],
   ['dropdown([1], value: [1])', 'text or a number'],
   ['dropdown(range(0, 201))', 'at most 200 options'],
+  ['let n = dropdown([1, 2])\nslider(tie: n)', 'must name a slider or an animator'],
   ['checkbox(1)', "'value'"],
 ])('%s is an error that says why', async (source, message) => {
   await expect(TestNotebook.ran([source])).rejects.toThrow(message);

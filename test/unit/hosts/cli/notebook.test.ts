@@ -59,6 +59,7 @@ describe('notebook run', () => {
   });
 
   it.each([
+    ["let a = dropdown(['x', 'steel'])", 'a=steel', "value: 'steel'", 'steel'],
     ['let a = checkbox()', 'a=true', 'let a = checkbox(value: true)', 'true'],
     ['let a = dropdown([1, 5], 1)', 'a=5', 'let a = dropdown([1, 5], 5)', '5'],
     ['let a = slider(0, 2)', 'a=0.8', 'let a = slider(0, 2, value: 0.8)', '0.8'],

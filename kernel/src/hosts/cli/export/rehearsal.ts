@@ -1,5 +1,5 @@
 import type { CellEvent } from '../../../protocol/driver.ts';
-import { type Problem, Signal, toProblem } from '../../../protocol/errors.ts';
+import { type Problem, Signal, textOf, toProblem } from '../../../protocol/errors.ts';
 import type { PageCell } from '../../../protocol/page.ts';
 import type { Client } from '../../../session/clients.ts';
 import { handleMessage } from '../../../session/conversation.ts';
@@ -208,9 +208,10 @@ export class Rehearsal {
 
   private note(place: string, output: Output): void {
     const { shown, controls } = output.part.update();
-    const showing = shown.get(output.slot);
-    const isCheck = showing !== undefined && /^check\s*\(/.test(output.part.cell.text.slice(showing.at));
-    this.shown.push({ place, output, isCheck, controls: showing?.controls ?? [] });
+    const isCheck = output.part.statements.some(
+      ({ syntax }) => syntax.kind === 'expression' && /^check\s*\(/.test(textOf(syntax.span)),
+    );
+    this.shown.push({ place, output, isCheck, controls: shown.get(output.slot)?.controls ?? [] });
     this.movers.set(place, new Set());
     const placed = controls.get(output.slot);
     if (!placed) return;

@@ -11,6 +11,7 @@ import {
   parseExpression,
   parseGivenValue,
   quoteName,
+  quoteText,
   type Statement,
 } from '../../../syntax/index.ts';
 import { rewriteCalls } from '../../../syntax/rewrite.ts';
@@ -62,8 +63,12 @@ function controlWith(
     return kinds.includes(expression.kind) ? edited(setting(name, 0)) : undefined;
   }
   if (callee === 'checkbox') return expression.kind === 'boolean' ? edited(setting('value', 0)) : undefined;
-  if (callee === 'dropdown')
-    return constantOf(text, environment) === undefined ? undefined : edited(setting('value', 1));
+  if (callee === 'dropdown') {
+    if (constantOf(text, environment) !== undefined) return edited(setting('value', 1));
+    // A shell strips the quotes from an option's name.
+    const quoted = edited({ name: 'value', position: 1, literal: quoteText(text) });
+    return constantOf(quoted, environment) === text ? quoted : undefined;
+  }
   if (callee === 'examples' && expression.kind === 'text')
     return edited({ name: 'value', position: 2, literal: null }, setting('load_at_start'));
   if (callee !== 'slider' && callee !== 'animator') return undefined;
