@@ -52,6 +52,11 @@ def kept_value(result: list[bytes], position: int) -> bytes:
     return result[position + 1]
 
 
+def is_lost_connection(error: BaseException) -> bool:
+    """A request can meet the closed stream before the client knows that the scheduler has gone."""
+    return type(error).__name__ == "CommClosedError" or "scheduler-connection-lost" in str(error)
+
+
 class Bridge:
     def __init__(self, address: str, out: IO[bytes]) -> None:
         self.address = address
@@ -152,7 +157,7 @@ class Bridge:
             self.tell(
                 key, message="Each Dask worker that took one part of this run died.", hint="See their logs."
             )
-        elif not self.is_connected or "scheduler-connection-lost" in str(error):
+        elif not self.is_connected or is_lost_connection(error):
             self.tell(key, message=f"The connection to the Dask scheduler at {self.address} was lost.")
         else:
             cause = str(error).partition("\n")[0] or type(error).__name__
