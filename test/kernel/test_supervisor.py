@@ -41,13 +41,25 @@ def test_a_heap_that_fills_in_a_notebook(tmp_path: Path) -> None:
     assert_out_of_memory(tmp_path, "notebook", "run", "a.ipynb", "--save", "b.ipynb")
 
 
+def has_written_rows(folder: Path) -> bool:
+    try:
+        return any(file.stat().st_size > 1000 for file in folder.rglob("first.csv"))
+    except FileNotFoundError:
+        # A run tries its outputs before the work, and removes them again.
+        return False
+
+
 @pytest.fixture
 def writing(tmp_path: Path) -> Iterator[psutil.Popen]:
-    """A run that has written part of its outputs, and will never finish."""
+    """A run that has written part of its outputs, and is stuck in one call."""
     command = [*LAHAR, "pipeline", "eval", f"{FIRST_OUTPUT}\n{ENDLESS_OUTPUT}", "-o", "out"]
     with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as run:
-        wait_for(lambda: any(file.stat().st_size > 1000 for file in tmp_path.rglob("first.csv")))
-        yield run
+        try:
+            wait_for(lambda: has_written_rows(tmp_path))
+            yield run
+        finally:
+            if run.poll() is None:
+                run.kill()
 
 
 def test_a_killed_node_is_an_error_and_leaves_no_output(writing: psutil.Popen, tmp_path: Path) -> None:
