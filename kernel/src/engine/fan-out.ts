@@ -36,23 +36,26 @@ function rowsPerMorsel(total: number): number {
 }
 
 function runsOf({ morsels }: Held, fanOut: number): LeftRun[] {
-  const total = morsels.reduce((sum, { rows }) => sum + rows * fanOut, 0);
-  const size = isWorthCutting(fanOut, morsels.length) ? rowsPerMorsel(total) : Infinity;
-  let slices = 0;
+  const size = isWorthCutting(fanOut, morsels.length) ? rowsPerMorsel(rowsIn(morsels) * fanOut) : Infinity;
+  let firstSlice = 0;
   return morsels.map(({ rows }) => {
     const rowsPerSlice = Math.max(1, Math.ceil(rows / Math.max(1, Math.round((rows * fanOut) / size))));
-    const firstSlice = slices;
-    slices += Math.max(1, Math.ceil(rows / rowsPerSlice));
-    return { rows, firstSlice, rowsPerSlice };
+    const run = { rows, firstSlice, rowsPerSlice };
+    firstSlice += sliceCount(run);
+    return run;
   });
+}
+
+function sliceCount({ rows, rowsPerSlice }: LeftRun): number {
+  return Math.max(1, Math.ceil(rows / rowsPerSlice));
 }
 
 /** The held rows in morsels that are small enough for a step that makes `fanOut` rows of each. */
 export function slicesOf(held: Held, fanOut: number): MorselInput[] {
-  return runsOf(held, fanOut).flatMap(({ rows, rowsPerSlice }, morsel) =>
-    Array.from({ length: Math.max(1, Math.ceil(rows / rowsPerSlice)) }, (_, index) => ({
+  return runsOf(held, fanOut).flatMap((run, morsel) =>
+    Array.from({ length: sliceCount(run) }, (_, index) => ({
       ...held.morsels[morsel],
-      slice: [index * rowsPerSlice, (index + 1) * rowsPerSlice] as const,
+      slice: [index * run.rowsPerSlice, (index + 1) * run.rowsPerSlice] as const,
     })),
   );
 }

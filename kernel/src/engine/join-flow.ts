@@ -15,7 +15,7 @@ import {
 } from './fan-out.ts';
 import { Flow } from './flow.ts';
 import { buildJoin, fanOutOf, type JoinBuild, type JoinSide } from './join.ts';
-import { noteCrossed, type Origin, originOf } from './origin.ts';
+import { noteCrossed, originOf } from './origin.ts';
 import type { Gathered, Planner, Request } from './planner.ts';
 import type { SpreadSide } from './remote.ts';
 import type { Planning } from './run.ts';
@@ -103,6 +103,61 @@ function withIndex(flow: Flow, build: string, { index, builder }: Indexed): Flow
   return flow;
 }
 
+/** What every way of pairing the rows needs to know. */
+interface Pairing {
+  readonly planner: Planner;
+  readonly rows: Join;
+  readonly left: Flow;
+  readonly leftExprs: readonly Expr[];
+  readonly side: JoinSide;
+  /** The name of the right side's index. */
+  readonly build: string;
+  readonly outputs: readonly JoinColumn[];
+  readonly numbered: boolean;
+}
+
+/** The sides change places: the left rows are indexed, and each morsel brings some of the right ones. */
+function* crossedWithLong(pairing: Pairing, right: Held): Planning<Flow> {
+  const { planner, rows, leftExprs, numbered } = pairing;
+  const lefts = yield* planner.gather(pairing.left);
+  const outputs = pairing.outputs.map(({ side, index }): JoinColumn => ({ side: OTHER[side], index }));
+  const build = `left ${rows.key} ${leftExprs.map(({ key }) => key).join()}`;
+  const origin = originOf(rows, planner.run);
+  const flow = Flow.of(crossingsByLeft(lefts, right), origin, right.tasks, { build, outputs, numbered });
+  flow.meter(ownStep(rows));
+  const side = { ...pairing.side, columns: typesOf(leftExprs) };
+  return withIndex(flow, build, yield* indexed(planner, rows, lefts, leftExprs, side));
+}
+
+function* crossedMapByMap(pairing: Pairing, right: Indexed): Planning<Flow> {
+  const { planner, rows, left, build, outputs, numbered } = pairing;
+  const rights = right.index.length;
+  const flow = yield* crossedByRight(planner, left, { build, outputs, numbered }, rights, (lefts) => {
+    noteCrossed(planner.run, rows, { lefts, rights });
+    return originOf(rows, planner.run);
+  });
+  flow.meter(ownStep(rows));
+  return withIndex(flow, build, right);
+}
+
+/** Each left row of `flow` looks its partners up in the index. */
+function* probing(pairing: Pairing, flow: Flow, columnOf: (leaf: LeafExpr) => JoinColumn): Planning<Flow> {
+  const { planner, rows, build, outputs } = pairing;
+  const tested = leavesOf(rows.residual ? [rows.residual] : []);
+  const residual = rows.residual && {
+    ...(yield* planner.program(flow, tested, [{ effects: [], predicate: rows.residual }], [])),
+    inputs: tested.map(columnOf),
+  };
+  const step = ownStep(rows)[0].name;
+  flow.add(
+    { kind: 'join', step, build, keys: rows.leftKeys.length, outer: rows.outer, residual, outputs },
+    originOf(rows, planner.run),
+  );
+  flow.meter(ownStep(rows));
+  if (pairing.numbered) flow.number();
+  return flow;
+}
+
 /** A flow whose pages hold these leaves of a join, and then if `numbered` the rows' ids. */
 export function* joinFlow(
   planner: Planner,
@@ -112,7 +167,7 @@ export function* joinFlow(
   numbered: boolean,
 ): Planning<Flow> {
   const { run } = planner;
-  const { leftKeys, rightKeys, index, outer } = rows;
+  const { rightKeys, index, outer } = rows;
   const [[, leftExprs], [, rightExprs]] = parentDemands(rows, leaves);
   const all = joinLeaves(rows, leaves);
   const [carried, handedOut] = [withRole(all, 'carried'), withRole(all, 'right')];
@@ -122,51 +177,19 @@ export function* joinFlow(
     ...carried.map(({ key }, at) => [key, { side: 'left', index: firstCarried + at }] as const),
   ]);
   const columnOf = ({ key }: LeafExpr): JoinColumn => columns.get(key) as JoinColumn;
-  const outputs = leaves.map(columnOf);
 
   const build = `index ${rows.right.key} ${rightKeys.length} ${outer} ${mayBeLong(rows)} ${index?.indexer} ${rightExprs.map(({ key }) => key).join()}`;
   const side = { keys: typesOf(rightKeys), index, columns: typesOf(handedOut), outer };
   const right = yield* rightSide(planner, rows, rightExprs, side, build);
   const left = yield* planner.flow(rows.parent, leftExprs, request);
   const leftOrigin = originOf(rows.parent, run);
+  const pairing = { planner, rows, left, leftExprs, side, build, outputs: leaves.map(columnOf), numbered };
 
-  let flow: Flow;
-  if (typeof right === 'function') {
-    flow = yield* right(left, build, leftOrigin);
-  } else if ('long' in right) {
-    // The sides change places: the left rows are indexed, and each morsel brings some of the right ones.
-    const lefts = yield* planner.gather(left);
-    const swapped = outputs.map(({ side, index }): JoinColumn => ({ side: OTHER[side], index }));
-    const name = `left ${rows.key} ${leftExprs.map(({ key }) => key).join()}`;
-    const cross = { build: name, outputs: swapped, numbered };
-    flow = Flow.of(crossingsByLeft(lefts, right.long), originOf(rows, run), right.long.tasks, cross);
-    flow.meter(ownStep(rows));
-    const leftSide = { ...side, columns: typesOf(leftExprs) };
-    return withIndex(flow, name, yield* indexed(planner, rows, lefts, leftExprs, leftSide));
-  } else if (rows.byRight && right.index.length >= MANY_MAPS) {
-    const rights = right.index.length;
-    const originFor = (lefts: number): Origin => (
-      noteCrossed(run, rows, { lefts, rights }),
-      originOf(rows, run)
-    );
-    flow = yield* crossedByRight(planner, left, { build, outputs, numbered }, rights, originFor);
-    flow.meter(ownStep(rows));
-    return withIndex(flow, build, right);
-  } else {
-    if (rows.byRight) noteCrossed(run, rows, null);
-    flow = withIndex(yield* cutFor(planner, left, fanOutOf(right.index), leftOrigin), build, right);
-  }
-  const tested = leavesOf(rows.residual ? [rows.residual] : []);
-  const residual = rows.residual && {
-    ...(yield* planner.program(flow, tested, [{ effects: [], predicate: rows.residual }], [])),
-    inputs: tested.map(columnOf),
-  };
-  const step = ownStep(rows)[0].name;
-  flow.add(
-    { kind: 'join', step, build, keys: leftKeys.length, outer, residual, outputs },
-    originOf(rows, run),
-  );
-  flow.meter(ownStep(rows));
-  if (numbered) flow.number();
-  return flow;
+  if (typeof right === 'function')
+    return yield* probing(pairing, yield* right(left, build, leftOrigin), columnOf);
+  if ('long' in right) return yield* crossedWithLong(pairing, right.long);
+  if (rows.byRight && right.index.length >= MANY_MAPS) return yield* crossedMapByMap(pairing, right);
+  if (rows.byRight) noteCrossed(run, rows, null);
+  const cut = yield* cutFor(planner, left, fanOutOf(right.index), leftOrigin);
+  return yield* probing(pairing, withIndex(cut, build, right), columnOf);
 }
