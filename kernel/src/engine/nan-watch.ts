@@ -1,8 +1,8 @@
 import type { Column } from '../columns/column.ts';
 import { TABLE_AT } from '../curves/operations.ts';
+import { written } from '../protocol/clipping.ts';
 import { counted } from '../protocol/counts.ts';
 import { type Expr, findAll, type LeafExpr } from '../types/expr.ts';
-import { written } from '../types/slips.ts';
 
 /** `seen` holds the leaves already followed into the steps before. */
 function readsTableFunction(exprs: readonly Expr[], seen = new Set<string>()): boolean {
@@ -15,10 +15,10 @@ function readsTableFunction(exprs: readonly Expr[], seen = new Set<string>()): b
 
 /** What to say if an aggregate came to NaN, which hides every other value of its group. */
 export function nanWarning(aggregate: LeafExpr, column: Column): string | undefined {
-  if (column.kind !== 'floating' || !column.values.includes(NaN)) return undefined;
-  const groups = column.values.filter(
-    (value, row) => Number.isNaN(value) && column.valid?.[row] !== 0,
-  ).length;
+  if (column.kind !== 'floating') return undefined;
+  const { values, valid } = column;
+  let groups = 0;
+  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row]) && valid?.[row] !== 0) groups++;
   if (groups === 0) return undefined;
   const name = aggregate.span ? written(aggregate.span) : 'An aggregate';
   const cause = readsTableFunction(aggregate.inner)

@@ -1,6 +1,6 @@
 // Advice on source that is legal, or nearly, and probably does not say what its writer meant.
-import { clipped } from '../protocol/clipping.ts';
-import { LaharError, type Span, textOf } from '../protocol/errors.ts';
+import { written } from '../protocol/clipping.ts';
+import { LaharError, type Span } from '../protocol/errors.ts';
 import { quoteName } from '../syntax/index.ts';
 import type { Expression, StructMember } from '../syntax/tree.ts';
 import type { Expr } from './expr.ts';
@@ -14,12 +14,6 @@ type Binary = Extract<Expression, { kind: 'binary' }>;
 export type Entry = readonly [name: string, value: Expr, unnamed?: Expression];
 
 const ORDERINGS = new Set(['<', '<=', '>', '>=']);
-const MAX_QUOTED = 60;
-
-/** Source text, short enough for a message. */
-export function written(span: Span): string {
-  return clipped(textOf(span).replace(/\s+/g, ' '), MAX_QUOTED);
-}
 
 /** For places where constant text does nothing useful, such as `by: 'suburb'`. */
 export function warnOfQuotedAttribute(syntax: Expression, scope: Scope): void {

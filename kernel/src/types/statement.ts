@@ -1,8 +1,9 @@
 // Advice on a cell's statement as a whole.
+import { written } from '../protocol/clipping.ts';
 import { LaharError } from '../protocol/errors.ts';
 import type { ExpressionStatement } from '../syntax/tree.ts';
 import type { Environment } from './scope.ts';
-import { assignedTo, withHint, written } from './slips.ts';
+import { assignedTo, withHint } from './slips.ts';
 
 /** The name in `name = …` that stands alone. In brackets, it is plainly meant to compare. */
 function reassigned({ value, span }: ExpressionStatement): string | undefined {

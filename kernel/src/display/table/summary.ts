@@ -3,6 +3,7 @@ import { clipped } from '../../protocol/clipping.ts';
 import { countText, withSeparators } from '../../protocol/counts.ts';
 import type { ColumnSummary } from '../../protocol/table.ts';
 import { crsOf, type Geometry } from '../../types/values.ts';
+import { roundNumbers } from '../plot/scale.ts';
 import type { CellFormat } from './cell-format.ts';
 import { columnIn, type GridColumn } from './columns.ts';
 
@@ -25,8 +26,7 @@ function forEachNumber(pieces: readonly Column[], take: (value: number) => void)
 /** A width of 1, 2 or 5 times a power of ten. */
 function binWidth(span: number, isWhole: boolean): number {
   const least = Math.max(span / BINS, isWhole ? 1 : 0) || 1;
-  const power = 10 ** Math.floor(Math.log10(least));
-  return tidy(([1, 2, 5].find((factor) => factor * power >= least) ?? 10) * power);
+  return roundNumbers([0, least], 1, true)[1] || least;
 }
 
 function numberDetails(pieces: readonly Column[], isWhole: boolean, format: CellFormat): Details {
