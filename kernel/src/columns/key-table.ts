@@ -143,36 +143,39 @@ function numberIds(
 
 const UNSEEN = -2;
 
-function textIds(
-  ids: Interner,
-  { codes, dictionary, valid }: TextColumn,
-  insert: boolean,
-  out: Int32Array,
-): void {
-  // Null rows take one more code, so that the loop has a single test that seldom fails.
-  const nullCode = dictionary.length;
-  const byCode = new Int32Array(nullCode + 1).fill(UNSEEN);
-  const source = valid === undefined ? codes : withNullCode(codes, valid, nullCode, out);
-  for (
-    let row = copyKnownIds(source, byCode, out, 0);
-    row < out.length;
-    row = copyKnownIds(source, byCode, out, row)
-  ) {
-    const code = source[row];
-    byCode[code] = code === nullCode ? nullId(ids, insert) : textId(ids, dictionary[code], insert);
+function textIds(ids: Interner, column: TextColumn, insert: boolean, out: Int32Array): void {
+  const { codes, dictionary, valid } = column;
+  // Place 0 is for null rows, so that the loop has a single test that seldom fails.
+  const known = new Int32Array(dictionary.length + 1).fill(UNSEEN);
+  const copyFrom = (row: number): number =>
+    valid ? copyKnownOrNull(codes, valid, known, out, row) : copyKnown(codes, known, out, row);
+  for (let row = copyFrom(0); row < out.length; row = copyFrom(row)) {
+    if (valid?.[row] === 0) known[0] = nullId(ids, insert);
+    else known[codes[row] + 1] = textId(ids, dictionary[codes[row]], insert);
   }
 }
 
-function withNullCode(codes: Int32Array, valid: Uint8Array, nullCode: number, out: Int32Array): Int32Array {
-  for (let row = 0, end = out.length; row < end; row++) out[row] = valid[row] === 0 ? nullCode : codes[row];
-  return out;
-}
-
 /** Goes on from `from` until a code has no id yet, and gives that row. */
-function copyKnownIds(codes: Int32Array, byCode: Int32Array, out: Int32Array, from: number): number {
+function copyKnown(codes: Int32Array, known: Int32Array, out: Int32Array, from: number): number {
   const end = out.length;
   for (let row = from; row < end; row++) {
-    const id = byCode[codes[row]];
+    const id = known[codes[row] + 1];
+    if (id === UNSEEN) return row;
+    out[row] = id;
+  }
+  return end;
+}
+
+function copyKnownOrNull(
+  codes: Int32Array,
+  valid: Uint8Array,
+  known: Int32Array,
+  out: Int32Array,
+  from: number,
+): number {
+  const end = out.length;
+  for (let row = from; row < end; row++) {
+    const id = known[(codes[row] + 1) * valid[row]];
     if (id === UNSEEN) return row;
     out[row] = id;
   }

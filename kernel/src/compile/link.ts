@@ -19,6 +19,8 @@ import type { Code, PageProgram } from './program.ts';
 export type ConstantResult = { readonly value: Value } | { readonly problem: Problem };
 
 const MAX_COMPILED = 512;
+const ROWS_PER_POLL = 4096;
+const ROWS_PER_POLL_WITH_CALLS = 256;
 const compiled = new Map<string, unknown>();
 
 /** The same source gives the same function, which stays optimised from one slider move to the next. */
@@ -161,7 +163,7 @@ function link({ sites }: Code, constants: readonly ConstantResult[], runtime: Ru
     constants.map((constant) => ('value' in constant ? constant.value : null)),
     constants.map((constant) => ('problem' in constant ? LaharError.from(constant.problem) : undefined)),
     bound,
-    { integerAt, valueAt, failure, poll: () => runtime.poll() },
+    { integerAt, valueAt, failure },
   ];
 }
 
@@ -176,9 +178,12 @@ export function linkLambda(
 }
 
 type Output = FlatOutput | ColumnBuilder;
+/** Takes the rows `from` up to `to`, when `made` have been kept before them. Gives how many have been kept then. */
 type Loop = (
   columns: readonly Column[],
-  length: number,
+  from: number,
+  to: number,
+  made: number,
   outputs: Output[],
   kept: Int32Array,
   ...rest: Linkage
@@ -196,10 +201,20 @@ export function linkPage(
   runtime: Runtime,
   isFleeting = false,
 ): (page: Page) => PageResult {
-  const linkage = link(program, constants, runtime);
-  const [values, errors, calls] = linkage;
+  const [values, errors, calls, helpers] = link(program, constants, runtime);
   const batches = calls.filter((call) => call instanceof Batch);
   const loop = program.source ? functionFrom<Loop>(program.source) : undefined;
+  const rowsPerPoll = calls.length > 0 ? ROWS_PER_POLL_WITH_CALLS : ROWS_PER_POLL;
+  const fill = ({ columns, length }: Page, outputs: Output[], selection: Int32Array): number => {
+    if (!loop) return length;
+    let made = 0;
+    for (let from = 0; from < length; from += rowsPerPoll) {
+      if (from > 0) runtime.poll();
+      const to = Math.min(length, from + rowsPerPoll);
+      made = loop(columns, from, to, made, outputs, selection, values, errors, calls, helpers);
+    }
+    return made;
+  };
   let spent: Output[] = [];
   return (page) => {
     const selection = new Int32Array(program.filtered ? page.length : 0);
@@ -214,7 +229,7 @@ export function linkPage(
           : new FlatOutput(type, page.length, spent[index]),
       );
       if (isFleeting) spent = outputs;
-      length = loop ? loop(page.columns, page.length, outputs, selection, ...linkage) : page.length;
+      length = fill(page, outputs, selection);
       const waiting = batches.filter((batch) => batch.isWaiting);
       if (waiting.length === 0) break;
       // The next pass meets every row again.

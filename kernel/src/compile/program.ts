@@ -108,19 +108,15 @@ export function compilePage(
     if (loopIndex.has(part.key)) return { from: 'loop', index: loopIndex.get(part.key) as number };
     return { from: 'constant', index: constants.push(part) - 1, type: part.type };
   });
-  // The poll stays out of the inner loop, where a call would make the optimiser reload every array.
-  const rowsPerPoll = emitter.sites.length > 0 ? 256 : 65536;
-  const loop = `return function (C, n, O, kept, K, X, F, H) {
+  // One loop and no poll: round nested loops, V8 swaps between its two optimisers for ever.
+  const loop = `return function (C, from, to, j, O, kept, K, X, F, H) {
 ${emitter.prelude.join('\n')}
-let at = -1, row = 0, j = 0;
+let at = -1, row = 0;
 try {
-for (let from = 0; from < n; from += ${rowsPerPoll}) {
-if (from > 0) H.poll();
-rows: for (let i = from, to = Math.min(n, from + ${rowsPerPoll}); i < to; i++) {
+rows: for (let i = from; i < to; i++) {
 row = i;
 ${emitter.finish()}
 j++;
-}
 }
 } catch (error) { throw H.failure(error, at, row); }
 return j;

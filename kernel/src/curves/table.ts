@@ -62,33 +62,42 @@ export function pointBefore(xs: Float64Array, x: number): number {
   return found;
 }
 
+// Each has one `return`. With an early `return NaN`, V8 allocates every result, even once it has inlined the call.
 export const TABLE_VALUE: Readonly<Record<TableStyle, (curve: TableCurve, x: number) => number>> = {
   smooth({ xs, ys, coefficients }, x) {
     const i = pointBefore(xs, x);
-    if (i < 0) return NaN;
-    const t = x - xs[i];
-    if (t === 0) return ys[i];
-    return ys[i] + t * (coefficients[3 * i] + t * (coefficients[3 * i + 1] + t * coefficients[3 * i + 2]));
+    let y = NaN;
+    if (i >= 0) {
+      const t = x - xs[i];
+      y = ys[i];
+      if (t !== 0)
+        y += t * (coefficients[3 * i] + t * (coefficients[3 * i + 1] + t * coefficients[3 * i + 2]));
+    }
+    return y;
   },
   linear({ xs, ys, coefficients }, x) {
     const i = pointBefore(xs, x);
-    if (i < 0) return NaN;
-    const t = x - xs[i];
-    return t === 0 ? ys[i] : ys[i] + t * coefficients[i];
+    let y = NaN;
+    if (i >= 0) y = x === xs[i] ? ys[i] : ys[i] + (x - xs[i]) * coefficients[i];
+    return y;
   },
   step({ xs, ys }, x) {
     const i = pointBefore(xs, x);
-    if (i < 0) return NaN;
-    return x === xs[i] || x <= xs[i] / 2 + xs[i + 1] / 2 ? ys[i] : ys[i + 1];
+    let y = NaN;
+    if (i >= 0) y = x === xs[i] || x <= xs[i] / 2 + xs[i + 1] / 2 ? ys[i] : ys[i + 1];
+    return y;
   },
   'step-left'({ xs, ys }, x) {
     const i = pointBefore(xs, x);
-    return i < 0 ? NaN : ys[i];
+    let y = NaN;
+    if (i >= 0) y = ys[i];
+    return y;
   },
   'step-right'({ xs, ys }, x) {
     const i = pointBefore(xs, x);
-    if (i < 0) return NaN;
-    return x === xs[i] ? ys[i] : ys[i + 1];
+    let y = NaN;
+    if (i >= 0) y = x === xs[i] ? ys[i] : ys[i + 1];
+    return y;
   },
 };
 
