@@ -69,6 +69,11 @@ export class MorselRunner {
     return { ...outcome, counts, notices, milliseconds: performance.now() - started };
   }
 
+  /** Grouping keeps no page, so each may be written over by the next. */
+  private get isFleeting(): boolean {
+    return this.spec.sink.kind === 'group';
+  }
+
   private attempt(morsel: Morsel, counts: number[]): MorselOutcome {
     const { sink, branches } = this.spec;
     let failedAt: { stage: number; row?: number } | undefined;
@@ -115,7 +120,8 @@ export class MorselRunner {
   private pagesOf({ branch, partition, pages = [], slice, crossing }: Morsel): Iterable<Page> {
     const { scan, cross } = this.spec.branches[branch];
     if (scan) return [tableReader(scan.table).read(scan.table, partition, scan.columns, this.runtime)];
-    if (cross && crossing) return crossedPages(pages, crossing, cross, this.buildNamed(cross.build));
+    if (cross && crossing)
+      return crossedPages(pages, crossing, cross, this.buildNamed(cross.build), this.isFleeting);
     return slice ? slicePages(pages, ...slice) : pages;
   }
 
@@ -125,8 +131,7 @@ export class MorselRunner {
 
   private link({ program, constants }: ProgramSpec): (page: Page) => PageResult {
     const values = constants.map((name) => this.resources.get(name) as ConstantResult);
-    // Grouping keeps no page, so each may be written over by the next.
-    return linkPage(program, values, this.runtime, this.spec.sink.kind === 'group');
+    return linkPage(program, values, this.runtime, this.isFleeting);
   }
 
   private operator(stage: Stage): Operator {

@@ -52,6 +52,11 @@ export class BlockCache {
     return true;
   }
 
+  /** Keeps this thread's reads before it from being mixed with those after. */
+  fence(): void {
+    Atomics.or(this.header, CAPACITY, 0);
+  }
+
   /** Stores a block if it can. */
   store(directory: Int32Array, block: number, cells: Float32Array | Float64Array): void {
     const { header, tickets } = this;

@@ -61,6 +61,15 @@ export type Neighbour = [geometry: Geometry, sampled: Value, metres: number];
 /** Whether a value counts as data. */
 export type Accepts = (value: Value) => boolean;
 
+/** Many places to sample at once, as x and y in turn, and what is found at each. */
+export interface Probe {
+  readonly places: Float64Array;
+  /** NaN is no data. */
+  readonly values: Float64Array;
+  /** 0 where there is no answer: the place is outside the raster, or its block is not decoded. */
+  readonly known: Uint8Array;
+}
+
 /** One thread's way into a coverage. Places and geometries are in its CRS, and null is no data. */
 export interface Sampler {
   readonly label: string;
@@ -72,6 +81,8 @@ export interface Sampler {
   /** A raster's cells. */
   readonly cells?: Affine;
   at(place: Float64Array): Value;
+  /** A raster's `at` for the first `count` places, which it overwrites. */
+  probe?(probe: Probe, count: number): void;
   /** Of all that comes within `metres` of the geometry, the value nearest `centre`. */
   closest(geometry: Geometry, centre: Float64Array, metres: number, accepts?: Accepts): Value;
   /** Each value that the geometry meets, with the part of the geometry that meets it. */

@@ -15,13 +15,13 @@ export class Grid {
     this.determinant = transform[1] * transform[5] - transform[2] * transform[4];
   }
 
-  toGrid(place: Float64Array, target: Float64Array): void {
+  toGrid(place: Float64Array, target: Float64Array, at = 0): void {
     const { t } = this;
-    const x = place[0] - t[0];
-    const y = place[1] - t[3];
+    const x = place[at] - t[0];
+    const y = place[at + 1] - t[3];
     // A plain division keeps a point that is on a cell's edge exactly there.
-    target[0] = this.rotated ? (x * t[5] - y * t[2]) / this.determinant : x / t[1];
-    target[1] = this.rotated ? (y * t[1] - x * t[4]) / this.determinant : y / t[5];
+    target[at] = this.rotated ? (x * t[5] - y * t[2]) / this.determinant : x / t[1];
+    target[at + 1] = this.rotated ? (y * t[1] - x * t[4]) / this.determinant : y / t[5];
   }
 
   x(column: number, row: number): number {

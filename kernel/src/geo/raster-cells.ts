@@ -1,11 +1,15 @@
 import { BlockCache, UNIT_BYTES } from './block-cache.ts';
-import type { RasterCoverage } from './coverage.ts';
+import type { Probe, RasterCoverage } from './coverage.ts';
+import { MOST_AHEAD } from './look-ahead.ts';
 import type { RasterReader } from './raster.ts';
 
 /** Each thread decodes into one buffer, whichever raster it is reading. */
 let decoded = new ArrayBuffer(0);
 let decodedBy: RasterCells | undefined;
 let decodedBlock = -1;
+
+/** For each place of a probe: its cell in the cache, and the unit and ticket of its block. */
+const [addresses, units, tickets] = [0, 1, 2].map(() => new Int32Array(MOST_AHEAD));
 
 /** One thread's reader of a raster's cells, through the cache. */
 export class RasterCells {
@@ -47,6 +51,32 @@ export class RasterCells {
       if (Atomics.load(this.cache.tickets, unit) === ticket) return value;
     }
     return this.decode(block, blockColumn, blockRow)[cell];
+  }
+
+  /** Fills in a probe whose places are columns and rows, from the blocks that are in the cache. */
+  getDecoded({ places, values, known }: Probe, count: number): void {
+    const { blockWidth, blockHeight, blocksAcross, cellsPerUnit, directory, cells, cache } = this;
+    const { width, height } = this.coverage.raster;
+    for (let at = 0; at < count; at++) {
+      const x = places[at * 2];
+      const y = places[at * 2 + 1];
+      if (!(x >= 0 && y >= 0 && x < width && y < height)) {
+        addresses[at] = units[at] = tickets[at] = 0;
+        continue;
+      }
+      const blockColumn = ((x | 0) / blockWidth) | 0;
+      const blockRow = ((y | 0) / blockHeight) | 0;
+      const block = blockRow * blocksAcross + blockColumn;
+      const cell = ((y | 0) - blockRow * blockHeight) * blockWidth + ((x | 0) - blockColumn * blockWidth);
+      tickets[at] = directory[block * 2 + 1];
+      addresses[at] = (units[at] = directory[block * 2]) * cellsPerUnit + cell;
+    }
+    cache.fence();
+    for (let at = 0; at < count; at++) values[at] = cells[addresses[at]];
+    cache.fence();
+    const standing = cache.tickets;
+    for (let at = 0; at < count; at++)
+      known[at] = tickets[at] !== 0 && standing[units[at]] === tickets[at] ? 1 : 0;
   }
 
   private decode(block: number, blockColumn: number, blockRow: number): Float32Array | Float64Array {

@@ -1,6 +1,6 @@
 import type { Runtime } from '../types/operation.ts';
 import type { Geometry, Value } from '../types/values.ts';
-import type { Accepts, Neighbour, RasterCoverage, Sample, Sampler } from './coverage.ts';
+import type { Accepts, Neighbour, Probe, RasterCoverage, Sample, Sampler } from './coverage.ts';
 import { distanceTo, isWithin, type Scale, widened } from './distance.ts';
 import { locateOnce, OUTSIDE } from './edges.ts';
 import { cutByGrid, piecesByGrid } from './grid-cut.ts';
@@ -47,6 +47,12 @@ export class RasterSampler implements Sampler {
     if (!(column >= 0 && row >= 0 && column < this.width && row < this.height)) return null;
     const value = this.source.get(column | 0, row | 0);
     return Number.isNaN(value) ? null : value;
+  }
+
+  probe(probe: Probe, count: number): void {
+    const { places } = probe;
+    for (let at = 0; at < count * 2; at += 2) this.grid.toGrid(places, places, at);
+    this.source.getDecoded(probe, count);
   }
 
   closest(geometry: Geometry, centre: Float64Array, metres: number, accepts?: Accepts): Value {

@@ -6,6 +6,7 @@ import type { Coverage, Neighbour, Sample } from './coverage.ts';
 import { crsLabel } from './crs/crs.ts';
 import { locateOnce, OUTSIDE } from './edges.ts';
 import { piecesByGrid } from './grid-cut.ts';
+import { LookAhead } from './look-ahead.ts';
 import { outOfRange } from './reproject.ts';
 import { type Placement, Route } from './route.ts';
 import { type ReaderSource, samplerOf } from './samplers.ts';
@@ -23,6 +24,7 @@ export class Sampling {
   private readonly runtime: Runtime;
   private readonly readers: ReaderSource;
   private readonly place = new Float64Array(2);
+  private readonly ahead = new LookAhead();
   private readonly routes = new WeakMap<Coverage, [Route, Messages]>();
   private coverage: Coverage | undefined;
   private route!: Route;
@@ -36,15 +38,13 @@ export class Sampling {
   }
 
   centroid(geometry: Geometry, coverage: Coverage): Value {
-    const { place } = this;
-    if (!centroidOf(geometry.shapes, geometry.index, place)) return null;
-    const route = this.routeFor(geometry, coverage);
-    const { sampler } = route;
-    const placed = route.enter(place);
-    const value = placed ? sampler.at(place) : null;
-    if (value !== null || (placed && boundsHold(sampler.bounds, place))) this.hit(geometry);
-    else this.miss(geometry);
-    return value;
+    // A new route may be refused, which an empty geometry must not bring about.
+    const isRouted = coverage === this.coverage && crsOf(geometry) === this.route.from;
+    const slot = isRouted ? this.ahead.slotOf(geometry, this.route) : -1;
+    if (slot < 0) return this.centroidAlone(geometry, coverage);
+    this.hit(geometry);
+    const value = this.ahead.values[slot];
+    return Number.isNaN(value) ? null : value;
   }
 
   closest(geometry: Geometry, coverage: Coverage, metres: number): Value {
@@ -125,6 +125,18 @@ export class Sampling {
       placements.length === 1 ? find(route, placements[0]) : placements.flatMap((each) => find(route, each));
     this.record(geometry, placements, found.length > 0);
     return found;
+  }
+
+  private centroidAlone(geometry: Geometry, coverage: Coverage): Value {
+    const { place } = this;
+    if (!centroidOf(geometry.shapes, geometry.index, place)) return null;
+    const route = this.routeFor(geometry, coverage);
+    const { sampler } = route;
+    const placed = route.enter(place);
+    const value = placed ? sampler.at(place) : null;
+    if (value !== null || (placed && boundsHold(sampler.bounds, place))) this.hit(geometry);
+    else this.miss(geometry);
+    return value;
   }
 
   private routeFor(geometry: Geometry, coverage: Coverage): Route {

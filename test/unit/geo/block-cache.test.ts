@@ -44,6 +44,15 @@ describe.each([true, false])('the block cache, with shared memory %s', (shared) 
     ]);
   });
 
+  it('answers a probe only inside the raster, and from blocks that are decoded', () => {
+    const cells = numberedCells(raster(createBlockMemory(shared, 16 * KILOBYTE, 16 * KILOBYTE)));
+    cells.get(59, 59);
+    const places = Float64Array.of(50.5, 49.5, 0.5, 0.5, 60, 50, NaN, 50);
+    const probe = { places, values: new Float64Array(4), known: new Uint8Array(4) };
+    cells.getDecoded(probe, 4);
+    expect([probe.values[0], [...probe.known]]).toEqual([49 * 60 + 50, [1, 0, 0, 0]]);
+  });
+
   it('takes more room only when blocks are needed again, and never more than its limit', () => {
     const passes = decodesInPasses(raster(createBlockMemory(shared, 4 * KILOBYTE, 64 * KILOBYTE)), 4);
     expect([passes[0], passes[1] >= 12, passes[3]]).toEqual([16, true, 0]);

@@ -16,16 +16,28 @@ export function numberedCells(coverage: RasterCoverage, onDecode = (): void => u
   }));
 }
 
-/** Reads scattered cells of each raster in turn, and counts the wrong ones. */
+const PROBED = 8;
+
+/** Reads scattered cells of each raster in turn, alone and by probe, and counts the wrong ones. */
 export function misreads(coverages: readonly RasterCoverage[], seed: number, reads: number): number {
   const readers = coverages.map((coverage) => numberedCells(coverage));
+  const probe = {
+    places: new Float64Array(PROBED * 2),
+    values: new Float64Array(PROBED),
+    known: new Uint8Array(PROBED),
+  };
   let wrong = 0;
   for (let read = 0, state = seed; read < reads; read++) {
+    const reader = readers[read % readers.length];
     const { width, height, layout } = coverages[read % coverages.length].raster;
-    state = (state * 48271) % 2147483647;
-    const cell = state % (width * height);
-    if (readers[read % readers.length].get(cell % width, Math.floor(cell / width)) !== Number(layout) + cell)
-      wrong++;
+    const cells = Array.from(
+      { length: PROBED },
+      () => (state = (state * 48271) % 2147483647) % (width * height),
+    );
+    probe.places.set(cells.flatMap((cell) => [(cell % width) + 0.5, Math.floor(cell / width) + 0.5]));
+    if (reader.get(probe.places[0] | 0, probe.places[1] | 0) !== Number(layout) + cells[0]) wrong++;
+    reader.getDecoded(probe, PROBED);
+    wrong += cells.filter((cell, at) => probe.known[at] && probe.values[at] !== Number(layout) + cell).length;
   }
   return wrong;
 }
