@@ -91,16 +91,21 @@ async function runTask(task: Task, work: TaskWork, run: Run, executor: Executor 
   const arrive = (index?: number, result?: MorselResult): void => {
     if (index !== undefined && result) buffer.set(index, result);
     if (index !== undefined && result?.status !== 'done') end = Math.min(end, index + 1);
+    // A thread that has just started need not wait for the end of this one's morsel.
+    if (index === undefined) handOut();
     wake();
   };
   const hasRoom = (): boolean => next < Math.min(end, collector.taken + capacity);
+  const handOut = (): void => {
+    while (hasRoom() && assignment?.offer(morsels[next], end - next)) next++;
+  };
   const assignment = task.parallel ? executor?.assign(work, arrive) : undefined;
   let breathedAt = performance.now();
   try {
     while (!collector.finished) {
       if (run.cancelled()) throw interrupted();
       const own = hasRoom() && !buffer.has(collector.taken) ? morsels[next++] : undefined;
-      while (hasRoom() && assignment?.offer(morsels[next], end - next)) next++;
+      handOut();
       const ready = buffer.get(collector.taken);
       if (ready) {
         buffer.delete(collector.taken);
