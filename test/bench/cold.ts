@@ -93,7 +93,7 @@ function threadGain(work: string, one: () => Measured, two: () => Measured, runs
   return {
     work,
     lahar: cost(measured.two),
-    against: `one thread: ${cost(measured.one)}`,
+    against: `one thread: ${cost(measured.one)} (${duration(measured.one.processorSeconds)} of processor time)`,
     ratio,
     target: '1.6× faster',
     met,

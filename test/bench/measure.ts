@@ -6,6 +6,8 @@ export type Totals = Readonly<Record<string, number>>;
 
 export interface Measured {
   readonly seconds: number;
+  /** On all cores together. */
+  readonly processorSeconds: number;
   readonly peakBytes: number;
   readonly totals: Totals;
   /** For a peer that reports it: the time after its imports. */
@@ -18,13 +20,10 @@ export function quantile(values: readonly number[], share: number): number {
 
 export const median = (values: readonly number[]): number => quantile(values, 0.5);
 
-function timed(
-  command: readonly string[],
-  folder: string,
-): { seconds: number; peakBytes: number; output: string } {
-  return JSON.parse(output([PEER_PYTHON, peerScript('measure.py'), ...command], folder)) as ReturnType<
-    typeof timed
-  >;
+type Timed = Omit<Measured, 'totals'> & { readonly output: string };
+
+function timed(command: readonly string[], folder: string): Timed {
+  return JSON.parse(output([PEER_PYTHON, peerScript('measure.py'), ...command], folder)) as Timed;
 }
 
 /** One cold run of a pipeline that saves `totals`: a name and a number in each row. */
@@ -72,13 +71,14 @@ export function inTurns<Side extends string>(
   const entries = Object.entries<() => Measured>(sides);
   const rounds = Array.from({ length: runs + 1 }, () => entries.map(([, run]) => run())).slice(1);
   const medians = entries.map(([name], side): [string, Measured] => {
-    const of = (figure: 'seconds' | 'peakBytes' | 'innerSeconds'): number =>
+    const of = (figure: Exclude<keyof Measured, 'totals'>): number =>
       median(rounds.map((round) => round[side][figure] ?? NaN));
     return [
       name,
       {
         totals: rounds[0][side].totals,
         seconds: of('seconds'),
+        processorSeconds: of('processorSeconds'),
         peakBytes: of('peakBytes'),
         innerSeconds: of('innerSeconds'),
       },

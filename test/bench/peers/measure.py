@@ -1,4 +1,4 @@
-"""Runs a command, and prints its output, wall time and peak memory as JSON."""
+"""Runs a command, and prints its output, wall time, processor time and peak memory as JSON."""
 
 import json
 import resource
@@ -9,5 +9,7 @@ import time
 started = time.perf_counter()
 output = subprocess.run(sys.argv[1:], check=True, stdout=subprocess.PIPE, text=True).stdout
 seconds = time.perf_counter() - started
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(json.dumps({"seconds": seconds, "peakBytes": peak, "output": output}))
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+processor = usage.ru_utime + usage.ru_stime
+print(json.dumps({"seconds": seconds, "processorSeconds": processor, "peakBytes": peak, "output": output}))
