@@ -11,6 +11,7 @@ const ASSETS = 200_000;
 const EVENTS = 200;
 const FEW_EVENTS = 50;
 const MAP_SIDE = 1000;
+const LARGER_SIDE = 2000;
 const EMPTY_JOBS = 300;
 const TARGET_RATIO = 1.3;
 const MEMORY_NOISE = 1.15;
@@ -28,18 +29,20 @@ async function costOfJob(address: string): Promise<number> {
   await transport.ready();
   const request = { name: 'fetch', args: [] };
   const started = performance.now();
-  await Promise.all(
-    Array.from({ length: EMPTY_JOBS }, () => transport.submit({ request, keeps: true }).answer),
-  );
+  await Promise.all(Array.from({ length: EMPTY_JOBS }, () => transport.submit({ request }).answer));
   const seconds = (performance.now() - started) / 1000;
   await transport.close();
   return seconds / EMPTY_JOBS;
 }
 
-function comparison(left: string, { dask, local }: Record<'dask' | 'local', Measured>): Finding {
+function comparison(
+  left: string,
+  side: number,
+  { dask, local }: Record<'dask' | 'local', Measured>,
+): Finding {
   requireAgreement('The cluster', dask.totals, local.totals, 1e-12);
   return {
-    work: `200,000 assets by ${EVENTS} maps on two Dask workers, ${left} on the left`,
+    work: `200,000 assets by ${EVENTS} maps of ${side}×${side} on two Dask workers, ${left} on the left`,
     lahar: cost(dask),
     against: `two local threads: ${cost(local)}`,
     ratio: `${times(dask.seconds / local.seconds)} the time`,
@@ -48,15 +51,17 @@ function comparison(left: string, { dask, local }: Record<'dask' | 'local', Meas
   };
 }
 
+function eventsFolder(side: number): string {
+  return prepared(`events-${side}`, 'make_events.py', (made) => makeEventSet(made, ASSETS, EVENTS, side));
+}
+
 export const eventSetOnDask: Benchmark = async () => {
-  const folder = prepared(`events-${MAP_SIDE}`, 'make_events.py', (made) =>
-    makeEventSet(made, ASSETS, EVENTS, MAP_SIDE),
-  );
+  const [folder, larger] = [MAP_SIDE, LARGER_SIDE].map(eventsFolder);
   const cluster = await TestCluster.start(THREADS);
   try {
-    const onDask = (pipeline: string): Measured =>
-      runLahar(pipeline, folder, 1, [], ['--dask', cluster.address]);
-    const here = (pipeline: string): Measured => runLahar(pipeline, folder, THREADS);
+    const onDask = (pipeline: string, within = folder): Measured =>
+      runLahar(pipeline, within, 1, [], ['--dask', cluster.address]);
+    const here = (pipeline: string, within = folder): Measured => runLahar(pipeline, within, THREADS);
     // The round that is not counted also warms the workers' engines.
     const { one, few, numpy, ...sides } = inTurns(
       {
@@ -64,6 +69,8 @@ export const eventSetOnDask: Benchmark = async () => {
         assetsHere: () => here(model('assets', EVENTS)),
         eventsOnDask: () => onDask(model('events', EVENTS)),
         eventsHere: () => here(model('events', EVENTS)),
+        largerOnDask: () => onDask(model('assets', EVENTS), larger),
+        largerHere: () => here(model('assets', EVENTS), larger),
         numpy: () => runPeer(['events.py'], folder),
         one: () => onDask(model('events', 1)),
         few: () => onDask(model('events', FEW_EVENTS)),
@@ -76,13 +83,14 @@ export const eventSetOnDask: Benchmark = async () => {
     const perPair = ((events.dask.seconds - few.seconds) * THREADS) / (ASSETS * (EVENTS - FEW_EVENTS));
     return [
       {
-        work: `200,000 assets by ${EVENTS} maps on two local threads, assets on the left`,
+        work: `200,000 assets by ${EVENTS} maps of ${MAP_SIDE}×${MAP_SIDE} on two local threads, assets on the left`,
         lahar: cost(assets.local),
         against: `numpy + rasterio on one thread: ${cost(numpy)}`,
         ratio: speedAgainst(assets.local.seconds, numpy.seconds),
       },
-      comparison('assets', assets),
-      comparison('events', events),
+      comparison('assets', MAP_SIDE, assets),
+      comparison('events', MAP_SIDE, events),
+      comparison('assets', LARGER_SIDE, { dask: sides.largerOnDask, local: sides.largerHere }),
       {
         work: `The coordinator's memory for ${EVENTS} events`,
         lahar: megabytes(events.dask.peakBytes),

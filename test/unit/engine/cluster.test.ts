@@ -89,6 +89,18 @@ describe('an event set', () => {
     },
   );
 
+  test('the morsels of a small file share a job where workers are few, and nothing else changes', async () => {
+    const [one, many] = [1, 50].map((slots) => onCluster(SPLIT, { directory, slots }));
+    const text = `${assetLosses('assets')} -> ${uncertain} -> ${BY_EVENT}`;
+    expect(await rowsOf(text, one)).toEqual(await rowsOf(text, many));
+    expect([one, many].map(({ transport }) => transport.jobs.includes('keepTogether'))).toEqual([
+      true,
+      false,
+    ]);
+    const failing = "input('assets.shp') -> sort(int(if(id = 2500, 'many', '1')))";
+    expect(await problemOf(rowsOf(failing, one))).toEqual(await problemOf(rowsOf(failing, { directory })));
+  });
+
   test('a worker opens each map once, though the maps are on the right', async () => {
     const opened: string[] = [];
     const workerHost = {

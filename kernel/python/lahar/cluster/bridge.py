@@ -5,6 +5,8 @@ that has none can say so.
 """
 
 import asyncio
+import gc
+import itertools
 import json
 import os
 import sys
@@ -18,6 +20,10 @@ from lahar.cluster.frames import read_message, write_message
 
 WORKER_SECONDS = 15
 RETRIES = 2
+SMALL_BYTES = 2**16
+
+# A job's answer, and then what it keeps. A tuple is small enough to fetch whole for the answer's sake.
+Result = list[bytes] | tuple[bytes, ...]
 
 
 def fault_of_worker(wanted: str) -> str | None:
@@ -32,7 +38,7 @@ def fault_of_worker(wanted: str) -> str | None:
     return None if found == wanted else f"has Lahar {found}, but this is Lahar {wanted}"
 
 
-def run_job(header: bytes, request: bytes, brief: bytes, *inputs: bytes | list[bytes]) -> list[bytes]:
+def run_job(header: bytes, request: bytes, brief: bytes, *inputs: bytes | Result) -> Result:
     job = {**json.loads(header), "request": request}
     # A worker may have joined since the first check.
     if fault := fault_of_worker(job["version"]):
@@ -41,14 +47,15 @@ def run_job(header: bytes, request: bytes, brief: bytes, *inputs: bytes | list[b
         raise RuntimeError(f"The Dask worker {get_worker().address} {fault}.")
     from lahar.cluster.worker import perform
 
-    return perform(job, brief, [each[1] if isinstance(each, list) else each for each in inputs])
+    result = perform(job, brief, [each if isinstance(each, bytes) else each[1] for each in inputs])
+    return tuple(result) if sum(map(len, result[1:])) <= SMALL_BYTES else result
 
 
-def answer_of(result: list[bytes]) -> tuple[bytes, int]:
+def answer_of(result: Result) -> tuple[bytes, int]:
     return result[0], len(result) - 1
 
 
-def kept_value(result: list[bytes], position: int) -> bytes:
+def kept_value(result: Result, position: int) -> bytes:
     return result[position + 1]
 
 
@@ -65,6 +72,7 @@ class Bridge:
         self.client: Any = None
         self.refusal: RefusalError | None = None
         self.slots = 1
+        self.turns = itertools.count()
         self.futures: dict[str, Any] = {}
         self.kept_counts: dict[str, int] = {}
         self.kept: dict[str, dict[int, Any]] = {}
@@ -128,19 +136,32 @@ class Bridge:
         job = {**header, "version": self.version}
         brief = self.futures[header["brief"]] if header["brief"] else b""
         inputs = self.inputs_of(header["names"])
+        # Results are taken in order, and left to itself Dask starts the newest job first.
+        priority = -next(self.turns)
         future = self.client.submit(
-            run_job, json.dumps(job).encode(), request, brief, *inputs, key=key, retries=RETRIES
+            run_job,
+            json.dumps(job).encode(),
+            request,
+            brief,
+            *inputs,
+            key=key,
+            retries=RETRIES,
+            priority=priority,
         )
         self.futures[key] = future
-        self.waits[key] = asyncio.create_task(self.report(key, future, header["keeps"]))
+        self.waits[key] = asyncio.create_task(self.report(key, future))
 
-    async def report(self, key: str, future: Any, keeps: bool) -> None:
+    async def report(self, key: str, future: Any) -> None:
+        from distributed import wait
+
         try:
-            if keeps:
-                summary = self.client.submit(answer_of, future, key=f"answer_{key}", priority=1)
-                answer, self.kept_counts[key] = await summary
+            with suppress(Exception):  # Fetching the result gives the cause.
+                await wait(future)
+            if future.type is list:
+                summary = await self.client.submit(answer_of, future, key=f"answer_{key}", priority=1)
             else:
-                answer = (await future)[0]
+                summary = answer_of(await future)
+            answer, self.kept_counts[key] = summary
         except (Exception, asyncio.CancelledError) as error:
             if key in self.waits:
                 self.fail(key, error)
@@ -196,9 +217,15 @@ async def main(address: str, workers: int) -> None:
     bridge = Bridge(address, os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)
     messages = os.fdopen(os.dup(0), "rb")
+    # Dask imports numpy, whose idle threads would spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.simplefilter("ignore")
     async with AsyncExitStack() as stack:
+        # Dask's modules are many objects and no garbage.
+        gc.disable()
         await bridge.connect(workers, stack)
+        gc.freeze()
+        gc.enable()
         while True:
             try:
                 await bridge.handle(*await asyncio.to_thread(read_message, messages))
@@ -208,3 +235,6 @@ async def main(address: str, workers: int) -> None:
 
 if __name__ == "__main__":
     asyncio.run(main(sys.argv[1], int(sys.argv[2])))
+    if sys.argv[1] != "local":
+        # The command waits for this process, and unloading Dask is slow. A local cluster has more to tidy.
+        os._exit(0)

@@ -65,14 +65,18 @@ export class Dispatch {
     );
   }
 
+  /** How many of so many quick items one job may take, and still leave a job in flight for every slot. */
+  itemsPerJob(items: number): number {
+    return Math.max(1, Math.min(DEPTH, Math.floor(items / this.transport.slots)));
+  }
+
   async submit<Name extends JobName>(name: Name, args: ArgumentsOf<Name>): Promise<Done<AnswerOf<Name>>> {
     if (this.hasEnded) throw interrupted();
     const request: JobRequest = { name, args };
-    const keeps = !ANSWER_ONLY.has(name);
-    const { key, answer } = this.transport.submit({ request, brief: this.brief, keeps });
+    const { key, answer } = this.transport.submit({ request, brief: this.brief });
     this.keys.add(key);
     const reply = (await answer) as Reply<AnswerOf<Name>>;
-    if (!keeps) this.release([key]);
+    if (ANSWER_ONLY.has(name)) this.release([key]);
     if ('problem' in reply) throw LaharError.from(reply.problem);
     return { key, answer: reply.value };
   }

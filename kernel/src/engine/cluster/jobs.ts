@@ -87,6 +87,12 @@ export const JOBS = {
   keep: (morsel: Morsel, bench: Bench): Outcome<Report> =>
     keeping(runMorsel(morsel, bench), (output) => [output]),
 
+  /** Keeps one list, of the output of each. */
+  keepTogether(morsels: readonly Morsel[], bench: Bench): Outcome<Report[]> {
+    const each = morsels.map((morsel) => keeping(runMorsel(morsel, bench), (output) => [output]));
+    return { answer: each.map(({ answer }) => answer), kept: [each.map(({ kept }) => kept?.[0])] };
+  },
+
   /** Keeps partial groups for each bucket. Each row first gains an ordinal, as its last column. */
   groupInBuckets(
     { morsel, sink, buckets }: { morsel: Morsel; sink: GroupSink; buckets: number },

@@ -24,6 +24,8 @@ export interface Kept {
 }
 
 const PARTS_PER_FETCH = 16;
+/** An input of up to about a million rows has no more. */
+const FEW_MORSELS = 32;
 
 export function total(parts: readonly Part[], measure: 'rows' | 'bytes'): number {
   return parts.reduce((sum, part) => sum + part[measure], 0);
@@ -66,17 +68,34 @@ export async function asTask<T>(
   }
 }
 
+type Keeper = (morsel: Morsel) => Promise<Done<Report & { readonly item?: number }>>;
+
+/** The morsels of a small file each cost less than a job does, so neighbours share one. */
+function keeperFor({ morsels, spec }: TaskWork, dispatch: Dispatch): Keeper {
+  const onlyReads = spec.branches.every(
+    ({ scan, stages }) => scan && stages.every(({ kind }) => kind === 'compute' || kind === 'number'),
+  );
+  const size = onlyReads && morsels.length <= FEW_MORSELS ? dispatch.itemsPerJob(morsels.length) : 1;
+  if (size === 1) return (morsel) => dispatch.submit('keep', morsel);
+  const jobs: Promise<Done<Report[]>>[] = [];
+  return async ({ index }) => {
+    const [job, item] = [Math.floor(index / size), index % size];
+    jobs[job] ??= dispatch.submit('keepTogether', morsels.slice(job * size, (job + 1) * size));
+    const { key, answer } = await jobs[job];
+    return { key, answer: { ...answer[item], item } };
+  };
+}
+
 /** Runs a flow and leaves its rows on the workers. */
 export function keep(flow: Flow, run: Run, parent: Dispatch): Promise<Kept> {
   const task = flow.task('collect', AS_PAGES, run.seed, () => true);
   const dispatch = parent.child(task.work);
   const parts: Part[] = [];
-  const note = (done: Done<Report>): void => {
-    const { result, bytes } = done.answer;
-    parts.push({ pages: keptBy(done), rows: result.counts.at(-1) as number, bytes });
-  };
   return asTask(task, run, dispatch, async () => {
-    await runMorsels({ task, run, dispatch }, (morsel) => dispatch.submit('keep', morsel), note);
+    await runMorsels({ task, run, dispatch }, keeperFor(task.work as TaskWork, dispatch), (done) => {
+      const { result, bytes, item } = done.answer;
+      parts.push({ pages: { ...keptBy(done), item }, rows: result.counts.at(-1) as number, bytes });
+    });
     return { parts, task };
   });
 }

@@ -5,6 +5,8 @@ import type { TaskSpec } from '../spec.ts';
 export interface Ref<T = unknown> {
   readonly keptBy: string;
   readonly position: number;
+  /** Set if that is a list, and only this item of it is meant. */
+  readonly item?: number;
   /** Only for the type checker. */
   readonly holds?: T;
 }
@@ -19,8 +21,6 @@ export interface Submission {
   readonly request: { readonly name: string };
   /** A key that `broadcast` gave. */
   readonly brief?: string;
-  /** Whether the job leaves values on its worker. */
-  readonly keeps: boolean;
 }
 
 /** Carries jobs to workers. Whatever is behind it schedules them, moves their inputs and repeats those that are lost. */

@@ -56,7 +56,7 @@ export class JobServer {
     const bench: Bench = {
       runtime: this.runtime,
       brief: this.brief as Brief,
-      get: get as Bench['get'],
+      get: <T>(ref: Ref<T>) => (ref.item === undefined ? get(ref) : (get(ref) as unknown[])[ref.item]) as T,
       runner: (spec, resources) =>
         (this.engine as Engine).withJob({ cancelled: this.cancelled }).morselRunner(spec, resources),
     };

@@ -86,10 +86,10 @@ export class DaskTransport implements Transport {
     return key;
   }
 
-  submit({ request, brief, keeps }: Submission): { key: string; answer: Promise<unknown> } {
+  submit({ request, brief }: Submission): { key: string; answer: Promise<unknown> } {
     const key = this.newKey(request.name);
     const { bytes, names } = requestBytes(request);
-    writeMessage(this.bridge.stdin, { kind: 'submit', key, brief: brief ?? null, keeps, names }, [bytes]);
+    writeMessage(this.bridge.stdin, { kind: 'submit', key, brief: brief ?? null, names }, [bytes]);
     return { key, answer: this.answerTo(key).then((answer) => decode(answer, this.host)) };
   }
 

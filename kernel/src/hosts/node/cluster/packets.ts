@@ -28,7 +28,8 @@ export function briefBytes(brief: Brief, host: Host): Uint8Array {
 
 export function requestBytes(request: unknown): { bytes: Uint8Array; names: InputName[] } {
   const { bytes, refs } = encode(request);
-  return { bytes, names: refs.map(({ keptBy, position }) => [keptBy, position]) };
+  const names = refs.map(({ keptBy, position }): InputName => [keptBy, position]);
+  return { bytes, names: [...new Map(names.map((name) => [name.join(), name])).values()] };
 }
 
 /** An engine's end of the wire. The jobs of an event set read the same assets, so it keeps the last job's inputs. */
