@@ -37,10 +37,14 @@ export function readDocuments(file: ReadableFile, path: string, context: FormatC
     latin1(file.read(0, 2)) === 'PK' ? new ZipArchive(path, 'a KMZ archive', context) : undefined;
   const members = archive?.members('.kml') ?? [];
   if (archive && members.length === 0) throw badFile(context, path, 'it is a ZIP archive with no KML in it');
+  let room = MAX_XML_BYTES;
+  const contentOfMember = (name: string, from: ZipArchive): string => {
+    const bytes = from.unpack(name, room);
+    room -= bytes.length;
+    return contentOf(bytes, `${path}/${name}`, context);
+  };
   const xml = archive
-    ? members
-        .map((name) => contentOf(archive.unpack(name, MAX_XML_BYTES), `${path}/${name}`, context))
-        .join('')
+    ? members.map((name) => contentOfMember(name, archive)).join('')
     : contentOf(file.read(0, file.size), path, context);
   warnOfUnread(xml, members, path, context);
   return xml;

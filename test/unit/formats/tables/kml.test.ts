@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { strToU8, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { reference } from '../../geo/reference.ts';
-import { fileOf, load, newFolder, refusal } from './support.ts';
+import { claimingSize, fileOf, load, newFolder, refusal } from './support.ts';
 
 const kml = (body: string, encoding = 'UTF-8'): string =>
   `<?xml version="1.0" encoding="${encoding}"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>${body}</Document></kml>`;
@@ -109,4 +110,11 @@ it.each([
   ['<?xml version="1.0"?><gpx/>', 'it is an XML document, not KML'],
 ])('names what is wrong with a bad file', async (text, cause) => {
   expect(await refusal(load(fileOf('a.kml', text)))).toContain(cause);
+});
+
+it('refuses an archive whose documents together unpack to over 500 MB', async () => {
+  const document = strToU8(kml(placemark('')));
+  const archive = zipSync({ 'a.kml': document, 'b.kml': document });
+  const bytes = claimingSize(archive, 'b.kml', 500_000_001 - document.length);
+  expect(await refusal(load(fileOf('a.kmz', bytes)))).toContain("'b.kml' unpacks to");
 });

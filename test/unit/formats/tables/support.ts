@@ -127,3 +127,10 @@ export async function save(
     outputs.abort();
   }
 }
+
+/** A ZIP archive whose list of contents gives another unpacked size for one member. */
+export function claimingSize(archive: Uint8Array, member: string, size: number): Uint8Array {
+  const bytes = Buffer.from(archive);
+  bytes.writeUInt32LE(size, bytes.lastIndexOf(member) - 46 + 24);
+  return bytes;
+}

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { reference } from '../../geo/reference.ts';
-import { fileOf, load, newFolder, refusal } from './support.ts';
+import { claimingSize, fileOf, load, newFolder, refusal } from './support.ts';
 import { textRow, workbookOf } from './workbook.ts';
 
 it('reads a workbook that GDAL wrote', async () => {
@@ -83,3 +83,8 @@ it.each([{}, { decimal: ',' }])(
     ]);
   },
 );
+
+it('refuses a part that unpacks to over 500 MB', async () => {
+  const bytes = claimingSize(workbookOf({ one: textRow('a') }), 'xl/workbook.xml', 500_000_001);
+  expect(await refusal(load(fileOf('a.xlsx', bytes)))).toContain('the limit is 500000000');
+});
