@@ -80,6 +80,19 @@ describe('at ten times a large size', () => {
     ).toEqual([5000, 5001, 5002]);
   });
 
+  test('a cell holds ten times the memory, and no more', async () => {
+    const heldBy = async (count: number): Promise<number> => {
+      const kernel = new TestKernel();
+      const lets = times(count, (i) => `let a${i} = {n: ${i}, s: 'x' + str(${i}), l: [${i}, 2]}`, '\n');
+      const before = collectedHeap();
+      expect(await kernel.run(`${lets}\na${count - 1}.n`)).toEqual([String(count - 1)]);
+      return collectedHeap() - before;
+    };
+    await heldBy(500);
+    const usual = await heldBy(500);
+    expect((await heldBy(5000)) / usual).toBeLessThan(13);
+  });
+
   test('a written list', async () => {
     expect(await evaluate(`sum([${times(100_000, String)}])`)).toBe((99_999 * 100_000) / 2);
   });
