@@ -26,7 +26,7 @@ export class Moves {
   wasPreset = false;
 
   private readonly session: Session;
-  /** The other calls that a menu of presets has set, which its Reset sets back. */
+  /** The other calls that a menu of presets has set or started, which its Reset sets back. */
   private readonly presetTargets = new WeakMap<Output, Rewrite[]>();
   /** By the id of the control whose state they hold. */
   private readonly gestures = new Map<string, Gesture>();
@@ -56,9 +56,12 @@ export class Moves {
     const others = edits.flatMap(({ binding, edit }) => this.presetRewrite(placed, binding, edit) ?? []);
     const rewrites = [{ cell, call: address, edits: control.write(state) }, ...others];
     this.apply(rewrites, from);
-    if (others.length > 0) this.presetTargets.set(output, [...this.otherTargets(output, others), ...others]);
+    const started = starts.flatMap((binding) => this.controlNamed(placed, binding) ?? []);
+    const targets = [...others, ...started.map((animator) => this.valueRewrite(animator, []))];
+    if (targets.length > 0)
+      this.presetTargets.set(output, [...this.otherTargets(output, targets), ...targets]);
     this.remark(output, [...remarks, ...unwritable(rewrites)]);
-    return starts.flatMap((binding) => this.outputOf(this.controlNamed(placed, binding)) ?? []);
+    return started.flatMap((animator) => this.outputOf(animator) ?? []);
   }
 
   /** Returns a control to what its cell was last run with. */
@@ -141,10 +144,8 @@ export class Moves {
     throw new LaharError('usage', 'This control is tied to a value that cannot be moved.');
   }
 
-  private outputOf(placed: PlacedControl | undefined): Output | undefined {
-    return placed?.part.cell.outputs.find(
-      ({ part, slot }) => part.lastChecked?.controls.get(slot) === placed,
-    );
+  private outputOf(placed: PlacedControl): Output | undefined {
+    return placed.part.cell.outputs.find(({ part, slot }) => part.lastChecked?.controls.get(slot) === placed);
   }
 
   private targetOf(
@@ -170,9 +171,13 @@ export class Moves {
   private presetRewrite(menu: PlacedControl, binding: string, edit: ArgumentEdit): Rewrite | undefined {
     const target = this.targetOf(menu, binding);
     const control = target && edit.name === 'value' ? this.controlAt(target) : undefined;
-    if (!control) return target && { ...target, edits: [edit] };
+    return control ? this.valueRewrite(control, [edit]) : target && { ...target, edits: [edit] };
+  }
+
+  /** Edits to the call that holds a control's value. */
+  private valueRewrite(control: PlacedControl, edits: readonly ArgumentEdit[]): Rewrite {
     const { part, address } = this.leaderOf(control);
-    return { cell: part.cell, call: address, edits: [edit] };
+    return { cell: part.cell, call: address, edits };
   }
 
   private otherTargets(output: Output, latest: readonly Rewrite[]): Rewrite[] {

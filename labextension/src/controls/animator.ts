@@ -10,6 +10,7 @@ import { button, element, setText } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
 import { advance, type PlayHead } from './playback.ts';
+import { presetPlays } from './preset-plays.ts';
 import { Track } from './track.ts';
 
 const CAPTIONS: Readonly<Record<AnimatorPart, string>> = {
@@ -71,9 +72,17 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
   }
 
   override start(): void {
+    presetPlays(this.link.connection).add(this);
     this._halt('paused');
     this.render();
     void this._play();
+  }
+
+  /** Resolves once the kernel has its value. */
+  async pause(): Promise<void> {
+    if (this._mode !== 'playing') return;
+    this._halt('paused');
+    await this._send(this._value, true);
   }
 
   override liveChanged(): void {
@@ -82,6 +91,7 @@ export class AnimatorView extends ControlView<AnimatorPayload> {
   }
 
   override dispose(): void {
+    presetPlays(this.link.connection).delete(this);
     this._halt('stopped');
   }
 

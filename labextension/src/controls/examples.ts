@@ -2,6 +2,7 @@ import type { ExamplesPayload } from '../../../kernel/src/protocol/controls.ts';
 import { button, element } from '../core/dom.ts';
 import type { OutputLink } from '../core/output-widget.ts';
 import { ControlView } from './control-view.ts';
+import { presetPlays } from './preset-plays.ts';
 
 export class ExamplesView extends ControlView<ExamplesPayload> {
   private readonly _menu = element('select', { class: 'lahar-Menu' });
@@ -33,6 +34,14 @@ export class ExamplesView extends ControlView<ExamplesPayload> {
     }
     this._shown = shown;
     this._menu.value = isBlank ? '' : (chosen ?? titles[0]);
+  }
+
+  protected override async reset(): Promise<boolean> {
+    const players = presetPlays(this.link.connection);
+    const pauses = [...players].map((player) => player.pause());
+    players.clear();
+    await Promise.all(pauses);
+    return super.reset();
   }
 
   private _load(): void {
