@@ -166,6 +166,7 @@ test('a formula with an error keeps the last good function', async ({ lab }) => 
   await box.fill('sqr(x)');
   await box.press('Enter');
   await notebook.output(0).getByRole('alert').getByText("Did you mean 'sqrt'?").waitFor();
+  expect(await notebook.output(0).getByRole('alert').textContent()).toContain('Still in use: x * x');
   expect([await box.inputValue(), await box.getAttribute('aria-invalid')]).toEqual(['sqr(x)', 'true']);
   expect([await notebook.source(0), await numberShown(notebook, 1)]).toEqual([
     "let f = expression_input('x * x')",
@@ -191,6 +192,17 @@ test('a preset sets the controls above it and starts an animator; another loads 
   await eventually(() => notebook.source(0)).toBe(
     'let a = slider(0, 100, value: 20)\nlet t = animator(intervals: 3, value: 3)',
   );
+});
+
+test("a menu's Reset stops the animator that it started, and sets it back", async ({ lab }) => {
+  const source = "let t = animator(0, 1000, value: 1, step: 1, loop: 'loop')";
+  const notebook = await openRun(lab, [source, 'examples({Go: {t: {start: true}}})', 't']);
+  await notebook.output(1).getByRole('combobox').selectOption('Go');
+  await eventually(() => numberShown(notebook, 2)).toBeGreaterThan(3);
+  await pressed(notebook.output(1), 'Reset');
+  await notebook.output(0).locator('[data-mode=paused]').waitFor();
+  await showsValue(notebook, 2, '1.0');
+  await eventually(() => notebook.source(0)).toBe(source);
 });
 
 test('every control is live after a reload, and shows its last value with no kernel', async ({ lab }) => {

@@ -22,4 +22,9 @@ export class FormulaView extends ControlView<FormulaPayload> {
     this._box.setText(text);
     if (!this._box.isEdited) this.showError();
   }
+
+  /** The outputs, and any verdict on them, are not those of the text in the box. */
+  protected override showError(message = ''): void {
+    super.showError(message && `${message}\nStill in use: ${this.payload.text}`);
+  }
 }

@@ -48,6 +48,15 @@ function formulaFunction(text: string, names: readonly string[], call: Call): Ex
   return value;
 }
 
+/** A reader cannot see `of`, so a name that is unknown is answered with the names to use. */
+function withArgumentsHint(error: unknown, names: readonly string[]): unknown {
+  if (!(error instanceof LaharError) || !error.message.endsWith('is not defined.') || names.length === 0)
+    return error;
+  const advice = `Write the formula in terms of ${names.map(quoteName).join(' and ')}.`;
+  const { hint } = error.problem;
+  return LaharError.from({ ...error.problem, hint: hint ? `${hint} ${advice}` : advice });
+}
+
 /** The next formula will be applied to the same arguments, so they are what is worth keeping. */
 function governedFunction(control: string, formula: Expr): Expr {
   if (formula.op !== 'function') return formula;
@@ -84,7 +93,11 @@ export const EXPRESSION_INPUT: FunctionDeclaration = {
       accept(input) {
         if (typeof input !== 'string') throw new LaharError('usage', 'This control takes text.');
         if (input.trim() === '') throw new LaharError('usage', 'The formula is empty.');
-        formulaFunction(input.trim(), names, call);
+        try {
+          formulaFunction(input.trim(), names, call);
+        } catch (error) {
+          throw withArgumentsHint(error, names);
+        }
         return input.trim();
       },
       write: (formula) => [{ name: 'text', position: 0, literal: quoteText(formula) }],

@@ -18,6 +18,7 @@ describe('expression_input', () => {
   test.each([
     ['x +', 'Expected'],
     ['x + z', "'z' is not defined"],
+    ['x + z', 'Write the formula in terms of x.'],
     ['  ', 'empty'],
     ['slider()', 'cannot be inside a function'],
   ])('refuses %j, and the last good function stays', async (formula, message) => {
@@ -52,6 +53,18 @@ describe('examples', () => {
     expect(notebook.messages.filter(({ type }) => type === 'write')).toHaveLength(2);
     await notebook.ask({ type: 'reset', output: notebook.output(1).id });
     expect(notebook.cells.map(({ source }) => source)).toEqual([CONTROLS, menu, TOTAL]);
+  });
+
+  test.each([
+    'let t = animator(0, 10, value: 1)',
+    'let s = slider(0, 10, value: 1)\nlet t = animator(drives: s)',
+  ])('Reset also sets back an animator that a preset only started: %j', async (controls) => {
+    const notebook = await TestNotebook.ran([controls, 'examples({Go: {t: {start: true}}})', 't']);
+    await notebook.move(notebook.output(1), 'Go');
+    await notebook.move(notebook.output(0, controls.split('\n').length - 1), 7);
+    expect(notebook.text(2)).toBe('7.0');
+    await notebook.ask({ type: 'reset', output: notebook.output(1).id });
+    expect([notebook.text(2), notebook.cells[0].source]).toEqual(['1.0', controls]);
   });
 
   test('reads tokens against a template: an empty one skips, and a blank one is empty text', async () => {
