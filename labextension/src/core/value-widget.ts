@@ -1,9 +1,15 @@
-import { element, setAttributes } from './dom.ts';
+import { element, setAttributes, setText } from './dom.ts';
 import { type OutputLink, OutputWidget } from './output-widget.ts';
 import { ScrollPane } from './scroll-pane.ts';
 import { scrollSettings } from './scroll-settings.ts';
 
 const LINE_HEIGHT = 17;
+
+/** `check` gives text, which is all that other clients can show. */
+function verdictOf(text: string): string | undefined {
+  if (text.startsWith('✓ Correct.')) return 'right';
+  return text.startsWith('✗ Not yet') ? 'wrong' : undefined;
+}
 
 /** A number, text, list or struct, as text that follows the controls. A long one scrolls as a table does. */
 export class ValueWidget extends OutputWidget<{ readonly text: string }> {
@@ -39,7 +45,9 @@ export class ValueWidget extends OutputWidget<{ readonly text: string }> {
   }
 
   draw({ text }: { readonly text: string }): void {
-    this._text.textContent = text;
+    const verdict = verdictOf(text);
+    setAttributes(this._text, { 'data-verdict': verdict, 'aria-live': verdict && 'polite' });
+    setText(this._text, text);
     this.repaint();
   }
 
