@@ -38,6 +38,8 @@ export interface Plan extends PageSettings {
   /** By the keys of its results. */
   readonly origins: ReadonlyMap<string, Origin>;
   readonly liveControls: readonly string[];
+  /** The presets that cannot be loaded, and why. */
+  readonly refusals: ReadonlyMap<string, string>;
 }
 
 function nameOf({ placed }: Handle): string {
@@ -73,7 +75,7 @@ export class PagePlanner {
   }
 
   async plan(notebook: Notebook): Promise<Plan> {
-    const { cells, streams } = await this.survey(notebook);
+    const { cells, streams, refusals } = await this.survey(notebook);
     for (;;) {
       const recorded = await this.runHere();
       const bundles = new Map<Shown, MimeBundle>();
@@ -100,7 +102,7 @@ export class PagePlanner {
       };
       const { seed, project, frozen } = this.recording;
       return {
-        ...{ seed, project, frozen, holdings, origins: this.origins },
+        ...{ seed, project, frozen, holdings, refusals, origins: this.origins },
         liveControls: this.movable(recorded).map(nameOf),
         cells: cells.map((cell) => ({
           ...cell,
@@ -113,7 +115,9 @@ export class PagePlanner {
   }
 
   /** Runs the notebook, and freezes each control whose second round of moves still needs this machine. */
-  private async survey(notebook: Notebook): Promise<{ cells: Code[]; streams: Rehearsal['streams'] }> {
+  private async survey(
+    notebook: Notebook,
+  ): Promise<{ cells: Code[] } & Pick<Rehearsal, 'streams' | 'refusals'>> {
     const runnable = codeCells(notebook).filter((cell) => !tagsOf(cell).includes('skip-execution'));
     const written = runnable.map(({ id, source }, index) => ({ id, code: source, count: index + 1 }));
     this.removed = runnable.filter((cell) => tagsOf(cell).includes('remove-cell')).map(({ id }) => id);
@@ -139,7 +143,7 @@ export class PagePlanner {
       this.author.mode = 'moving';
       await rehearsal.reset(handle);
     }
-    return { cells, streams: rehearsal.streams };
+    return { cells, streams: rehearsal.streams, refusals: rehearsal.refusals };
   }
 
   private rehearsal(): Rehearsal {

@@ -1,5 +1,5 @@
 import type { CellEvent } from '../../../protocol/driver.ts';
-import { type Problem, Signal, textOf, toProblem } from '../../../protocol/errors.ts';
+import { LaharError, type Problem, Signal, textOf, toProblem } from '../../../protocol/errors.ts';
 import type { PageCell } from '../../../protocol/page.ts';
 import type { Client } from '../../../session/clients.ts';
 import { handleMessage } from '../../../session/conversation.ts';
@@ -51,6 +51,8 @@ export class Rehearsal {
   readonly streams = new Map<string, Stream[]>();
   /** For each output, the controls that were seen to change it. */
   readonly movers = new Map<string, Set<string>>();
+  /** The presets that cannot be loaded, and why. */
+  readonly refusals = new Map<string, string>();
   private readonly workspace: SteeredWorkspace;
   private readonly session: Session;
   private readonly client: Client;
@@ -111,8 +113,16 @@ export class Rehearsal {
   }
 
   /** Gives what stands in the way of this move in a page, if anything. The model's own errors do not. */
-  move({ output, id }: Handle, value: unknown): Promise<string | undefined> {
-    return this.follow([id], () => this.session.moves.move(output, value, false, this.client));
+  move({ output, id, placed }: Handle, value: unknown): Promise<string | undefined> {
+    return this.follow([id], () => {
+      try {
+        this.session.moves.move(output, value, false, this.client);
+      } catch (error) {
+        if (placed.control.preset && error instanceof LaharError && !obstacleIn(error.message))
+          this.refusals.set(`the preset '${String(value)}' of ${placed.part.cell.name}`, error.message);
+        throw error;
+      }
+    });
   }
 
   /** Computes what other settings of the controls could need, and gives the first thing that a page could not. */

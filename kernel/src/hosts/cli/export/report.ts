@@ -68,6 +68,7 @@ export function reportLines(name: string, plan: Plan, body: Body, page: Page): s
     ...(data.length > 0 ? ['Data in the page, before compression:', ...data.map((line) => `  ${line}`)] : []),
     ...(plan.liveControls.length > 0 ? [`Live controls: ${plan.liveControls.join(', ')}.`] : []),
     ...notes,
+    ...[...plan.refusals].map(([preset, reason]) => `Does not load: ${preset}. ${reason}`),
     ...(stuck.length > 0
       ? [
           `Cannot be done in the page: the check() of ${stuck.length > 1 ? 'cells' : 'cell'} ${stuck.join(', ')}, since code cannot be edited there. Take the answer from a control instead.`,
