@@ -134,6 +134,7 @@ export function colouringOf(
     : rampColouring(values, style, ramp);
 }
 
+/** Null and NaN share the colour, so it goes by the word that plots and labels have for both. */
 export function withMissing(legend: Colouring['legend']): Colouring['legend'] {
-  return { ...legend, swatches: [...legend.swatches, { colour: MISSING_COLOUR, text: 'null' }] };
+  return { ...legend, swatches: [...legend.swatches, { colour: MISSING_COLOUR, text: 'undefined' }] };
 }

@@ -102,7 +102,7 @@ describe('shapes', () => {
     expect([...shades]).toEqual([2, 255, 1]);
     expect(legend.title).toBe('a.geojson: loss');
     expect(legend.ticks?.map(({ text }) => text)).toEqual(['0', '50', '100']);
-    expect(legend.swatches.map(({ text }) => text)).toEqual(['null']);
+    expect(legend.swatches.map(({ text }) => text)).toEqual(['undefined']);
   });
 
   test('by an expression, between given limits', async () => {
