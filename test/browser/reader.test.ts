@@ -50,6 +50,35 @@ test('on a phone a swipe over a plot scrolls the page, and pans it once it is zo
   expect(await xRange(other)).toEqual([-5, 5]);
 });
 
+test('on a phone long titles, labels and legends fit, and leave the data their room', async ({ lab }) => {
+  const words = 'Damage to each kind of home, by the <b>depth</b> of water in it';
+  const curves = '{timber_framed: sin, reinforced_concrete: cos, unreinforced_masonry: x -> x / 5}';
+  const titles = ['title', 'x_title', 'y_title'].map((name) => `${name}: '${words}'`).join();
+  const directory = notebookOf(`plot(${curves}, label('${words}'), ${titles})`);
+  const { page } = await exported(lab, directory, { isPhone: true });
+  const graph = page.locator('.lahar-Plot-graph');
+  await page.locator('.lahar-Plot-labels .lahar-Label').waitFor();
+  await graph.locator('.legendtext').nth(2).waitFor();
+  const boxOf = (selector: string): Promise<DOMRect> =>
+    page.locator(selector).evaluate((node) => node.getBoundingClientRect().toJSON() as DOMRect);
+  const [whole, data] = [await boxOf('.lahar-Plot-graph'), await boxOf('.lahar-Plot-labels')];
+  expect(data.width).toBeGreaterThan(whole.width / 2);
+  for (const part of ['.gtitle', '.xtitle', '.ytitle', '.legend > .bg', '.lahar-Plot-labels .lahar-Label']) {
+    const { left, right, top, bottom } = await boxOf(part);
+    const gaps = [left - whole.left, whole.right - right, top - whole.top, whole.bottom - bottom];
+    expect(Math.min(...gaps), part).toBeGreaterThan(-1);
+  }
+  expect((await boxOf('.legend > .bg')).top).toBeGreaterThan(data.bottom);
+  expect((await graph.locator('.gtitle .line').allTextContents()).join(' ')).toBe(words);
+});
+
+test('a verdict is marked as right or wrong, and read out when it changes', async ({ lab }) => {
+  const { page } = await exported(lab, notebookOf('let sure = checkbox()', 'check(sure)'));
+  await cell(page, 2).locator('[data-verdict=wrong][aria-live=polite]').waitFor();
+  await page.getByRole('checkbox').check();
+  await cell(page, 2).locator('[data-verdict=right]').waitFor();
+});
+
 test('a table that just fits has no bars, even after it has needed them', async ({ lab }) => {
   const { page } = await exported(
     lab,
@@ -136,4 +165,14 @@ test('moves and presets are undone and redone, also where the code is left out',
     await box.press('Enter');
     await eventually(() => cell(page, 1).locator('.lahar-Control-error').textContent()).toBe(message);
   }
+});
+
+test('the report names a preset that the reader could not load', async ({ lab }) => {
+  const { report } = await exported(
+    lab,
+    notebookOf("let kind = dropdown(['timber'])", "examples({Good: {kind: 'timber'}, Bad: {kind: 'brick'}})"),
+  );
+  expect(report.match(/^Does not load.*/gm)).toEqual([
+    "Does not load: the preset 'Bad' of cell [2]. 'value' of dropdown() is 'brick', which is not one of its options.",
+  ]);
 });

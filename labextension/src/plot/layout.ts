@@ -4,14 +4,16 @@ import {
   COLOUR_SCALE,
   DASH_PATTERNS,
   type PlotAxis,
-  plotFrame,
   type PlotPayload,
   type Range,
   shortened,
   type Zoom,
 } from '../../../kernel/src/protocol/plot.ts';
 import { isDarkTheme, themeValue } from '../core/theme.ts';
+import { AXIS_TITLE_SIZE, type FittedFrame, fittedFrame, TITLE_FONT } from './frame.ts';
 import { categoryName, plain } from './text.ts';
+
+const TITLE_BASELINE = 22;
 
 export interface PlotTheme {
   readonly font: string;
@@ -34,12 +36,21 @@ function logStep(ratio: number): string | number {
   return ratio < 300 ? 'D2' : Math.ceil(Math.log10(ratio) / 8);
 }
 
-function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme): Record<string, unknown> {
-  const { title, log, categories } = axis;
+function titleText(lines: readonly string[]): string {
+  return lines.map(plain).join('<br>');
+}
+
+function axisLayout(
+  axis: PlotAxis,
+  title: readonly string[],
+  zoomed: Range | undefined,
+  theme: PlotTheme,
+): Record<string, unknown> {
+  const { log, categories } = axis;
   const range = zoomed ?? axis.range;
   const [least, most] = range.map(Math.abs).sort((a, b) => a - b);
   const common = {
-    title: { text: plain(title ?? ''), font: { size: 12.5, color: theme.ink }, standoff: 8 },
+    title: { text: titleText(title), font: { size: AXIS_TITLE_SIZE, color: theme.ink }, standoff: 8 },
     range: log ? range.map(Math.log10) : [...range],
     autorange: false,
     constrain: 'domain',
@@ -70,14 +81,18 @@ function axisLayout(axis: PlotAxis, zoomed: Range | undefined, theme: PlotTheme)
   };
 }
 
-function colourAxis({ z }: PlotPayload, theme: PlotTheme): Record<string, unknown> | undefined {
+function colourAxis(
+  { z }: PlotPayload,
+  title: readonly string[],
+  theme: PlotTheme,
+): Record<string, unknown> | undefined {
   if (!z) return undefined;
   return {
     colorscale: COLOUR_SCALE.map((colour, index) => [index / (COLOUR_SCALE.length - 1), colour]),
     cmin: Math.min(...z.range),
     cmax: Math.max(...z.range),
     colorbar: {
-      title: { text: plain(z.title ?? ''), side: 'right', font: { size: 12.5, color: theme.ink } },
+      title: { text: titleText(title), side: 'right', font: { size: AXIS_TITLE_SIZE, color: theme.ink } },
       thickness: 12,
       outlinewidth: 0,
       x: 1,
@@ -88,36 +103,49 @@ function colourAxis({ z }: PlotPayload, theme: PlotTheme): Record<string, unknow
   };
 }
 
+function legendPlace({ legendAtSide, legendBelow, height, top, bottom }: FittedFrame): object {
+  if (legendAtSide) return { x: 1, y: 1 };
+  if (legendBelow === 0) return { orientation: 'h', x: 0, y: 1, yanchor: 'bottom' };
+  const y = (legendBelow - bottom) / Math.max(1, height - top - bottom);
+  return { orientation: 'h', x: 0, y, yanchor: 'top', maxheight: legendBelow };
+}
+
 export function plotlyLayout(
   payload: PlotPayload,
   width: number,
   zoom: Zoom,
   theme: PlotTheme,
 ): Partial<Layout> {
-  const { left, right, top, bottom, slanted, legendAtSide } = plotFrame(payload, width);
+  const frame = fittedFrame(payload, width, theme.font);
+  const { left, right, top, bottom, height, slanted, titles } = frame;
   const rules = payload.traces.filter((trace) => trace.kind === 'rule').filter(({ y }) => Number.isFinite(y));
   const layout = {
     width,
-    height: payload.height,
+    height,
     margin: { l: left, r: right, t: top, b: bottom, autoexpand: false },
     paper_bgcolor: 'rgba(0,0,0,0)',
     plot_bgcolor: 'rgba(0,0,0,0)',
     font: { family: theme.font, size: 12, color: theme.ink },
     title: {
-      text: plain(payload.title ?? ''),
-      font: { size: 15, weight: 600 },
-      ...{ xref: 'paper', x: 0, xanchor: 'left', y: 1, yanchor: 'top', pad: { t: 11 } },
+      text: titleText(titles.main),
+      font: { ...TITLE_FONT },
+      ...{ xref: 'paper', x: 0, xanchor: 'left' },
+      // This places the first baseline, however many lines follow.
+      ...{ y: 1 - TITLE_BASELINE / height, yanchor: 'bottom' },
     },
-    xaxis: { ...axisLayout(payload.x, zoom.x, theme), tickangle: slanted ? -CATEGORY_SLANT : 0 },
-    yaxis: { ...axisLayout(payload.y, zoom.y, theme), scaleanchor: payload.equalAxes ? 'x' : false },
-    coloraxis: colourAxis(payload, theme),
+    xaxis: { ...axisLayout(payload.x, titles.x, zoom.x, theme), tickangle: slanted ? -CATEGORY_SLANT : 0 },
+    yaxis: {
+      ...axisLayout(payload.y, titles.y, zoom.y, theme),
+      scaleanchor: payload.equalAxes ? 'x' : false,
+    },
+    coloraxis: colourAxis(payload, titles.z, theme),
     barmode: 'overlay',
     showlegend: payload.legend,
     legend: {
       uirevision: 'kept',
       tracegroupgap: 0,
       traceorder: 'normal',
-      ...(legendAtSide ? { x: 1, y: 1 } : { orientation: 'h', x: 0, y: 1, yanchor: 'bottom' }),
+      ...legendPlace(frame),
     },
     shapes: rules.map(({ name, colour, dash, y }) => ({
       ...{ type: 'line', xref: 'paper', x0: 0, x1: 1, y0: y, y1: y },

@@ -26,12 +26,19 @@ import { ticksOf } from './ticks.ts';
 
 const WIDTH = 720;
 const CAPTION_HEIGHT = 24;
+/** The width of a character of a bold title, as a share of its size. */
+const TITLE_CHARACTER = 0.6;
 const INK = '#24292f';
 const FAINT_INK = '#57606a';
 const GRID = '#e6e8eb';
 const AXIS = '#9aa1a9';
 /** In pixels: far out of view, yet small enough for any renderer. */
 const FAR = 1e5;
+
+/** A picture cannot measure its font, so a title that looks too long for its room is set smaller. */
+function titleSize(title: string, room: number, usual: number): number {
+  return Math.min(usual, Math.max(7, room / (displayWidth(title) * TITLE_CHARACTER)));
+}
 
 function plottingArea({ x, y, height, equalAxes }: PlotPayload, frame: PlotFrame): Size {
   const room = {
@@ -212,7 +219,13 @@ export function plotSvg(payload: PlotPayload): string {
         })
       : '',
     title
-      ? textTag(title, { x: frame.left, y: above + 23, 'font-size': 15, 'font-weight': 600, fill: INK })
+      ? textTag(title, {
+          x: frame.left,
+          y: above + 23,
+          'font-size': titleSize(title, WIDTH - frame.left, 15),
+          'font-weight': 600,
+          fill: INK,
+        })
       : '',
     tag(
       'g',

@@ -316,3 +316,12 @@ test.each([
 ])('%s is refused', async (source, message, at) => {
   expect(await problemOf(render(source))).toMatchObject({ message: expect.stringContaining(message), at });
 });
+
+test('a long title is set smaller in the stored picture, so that it fits', async () => {
+  const sizeOf = async (title: string): Promise<number> => {
+    const bundle = await (await render(`plot(sin, title: '${title}')`)).fallback();
+    return Number(/font-size="([\d.]+)" font-weight="600"/.exec(bundle['image/svg+xml'] as string)?.[1]);
+  };
+  expect(await sizeOf('Tide')).toBe(15);
+  expect(await sizeOf('Tide '.repeat(20))).toBeLessThan(12);
+});
