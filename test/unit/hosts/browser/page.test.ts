@@ -7,6 +7,7 @@ import {
   resolvePagePath,
 } from '../../../../kernel/src/hosts/browser/page-paths.ts';
 import { markdownHtml } from '../../../../kernel/src/hosts/cli/export/markdown.ts';
+import { Typesetter } from '../../../../kernel/src/hosts/cli/export/maths.ts';
 
 const host = pageHost(() => undefined);
 
@@ -74,6 +75,31 @@ describe('Markdown', () => {
         /^<(script|style|iframe)|\son\w+=|="\s*javascript:|src="(?!data:)|\sid=|fixed|.</.test(tag),
       ),
     ).toEqual([]);
+  });
+
+  it('sets maths as JupyterLab does: macros and tags hold below, and nothing numbers itself', () => {
+    const typesetter = new Typesetter();
+    const [, , uses, aligned] = [
+      '$\\newcommand{\\R}{Q} \\renewcommand\\twice[1]{#1#1} \\DeclareMathOperator{\\Var}{Var}$',
+      '$$x = 1 \\tag{7}\\label{first}$$',
+      '$\\R \\twice{z} \\Var \\eqref{first}$',
+      '\\begin{align}a &= b\\end{align}',
+    ].map((text) => markdownHtml(text, () => undefined, typesetter));
+    expect([...typesetter.faults]).toEqual([]);
+    expect(uses.slice(uses.indexOf('katex-html')).replace(/^[^>]*>|<[^>]*>|\s/g, '')).toBe('QzzVar(7)');
+    expect(aligned).not.toContain('eqn-num');
+  });
+
+  it('notes maths that it cannot set', () => {
+    const typesetter = new Typesetter();
+    expect(markdownHtml('$\\nope$', () => undefined, typesetter)).toContain('\\nope');
+    expect([...typesetter.faults]).toEqual([['\\nope', 'Undefined control sequence: \\nope']]);
+  });
+
+  it("keeps JupyterLab's alert boxes, and no other class", () => {
+    expect(html('<div class="alert alert-info lahar-Page">Tip</div>')).toBe(
+      '<div class="alert alert-info">Tip</div>',
+    );
   });
 
   it('keeps harmless HTML and local images', () => {

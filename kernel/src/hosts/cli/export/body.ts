@@ -7,6 +7,7 @@ import { extensionOf } from '../../../protocol/paths.ts';
 import { displayPagePath, NOTEBOOK_FOLDER, resolvePagePath } from '../../browser/page-paths.ts';
 import type { AuthorHost } from './author-host.ts';
 import { markdownHtml } from './markdown.ts';
+import { Typesetter } from './maths.ts';
 import type { Plan, PlannedCell, PlannedOutput } from './plan.ts';
 
 const IMAGE_TYPES: Readonly<Record<string, string>> = {
@@ -58,6 +59,7 @@ export class Body {
   /** The sizes of the image files that it holds, by name. */
   readonly images = new Map<string, number>();
   readonly missingImages = new Set<string>();
+  readonly typesetter = new Typesetter();
   readonly html: string;
   private readonly author: AuthorHost;
 
@@ -75,7 +77,7 @@ export class Body {
     if (tagsOf(cell).includes('remove-cell'))
       return ran ? `<section data-count="${ran.count}"></section>` : '';
     if (type === 'markdown')
-      return `<section class="lahar-Page-prose">${markdownHtml(source, (address) => this.image(cell, address))}</section>`;
+      return `<section class="lahar-Page-prose">${markdownHtml(source, (address) => this.image(cell, address), this.typesetter)}</section>`;
     if (type === 'raw') return `<section><pre>${escapeMarkup(source)}</pre></section>`;
     if (!ran) return `<section>${codeHtml(cell)}</section>`;
     const failure = ran.problem ? [{ name: 'error', text: formatProblem(ran.problem) }] : [];

@@ -1,8 +1,8 @@
 import { unescape } from 'node:querystring';
-import katex from 'katex';
 import { Marked } from 'marked';
 import sanitizeHtml from 'sanitize-html';
 import { escapeMarkup } from '../../../display/markup.ts';
+import { Typesetter } from './maths.ts';
 
 /** Code and escaped dollars, which stay as they are, and then the forms of maths that JupyterLab knows. */
 const CODE_OR_MATHS = new RegExp(
@@ -30,7 +30,7 @@ interface Maths {
 /** The image at an address in a cell, as a `data:` URL, if the page may hold it. */
 export type ImageSource = (address: string) => string | undefined;
 
-function withoutMaths(text: string, found: Maths[]): string {
+function withoutMaths(text: string, found: Maths[], typesetter: Typesetter): string {
   return text.replace(MARKERS, '').replace(CODE_OR_MATHS, (source, ...rest) => {
     const { display, bracketed, environment, inline, parenthesised } = rest.at(-1) as Record<
       string,
@@ -39,11 +39,7 @@ function withoutMaths(text: string, found: Maths[]): string {
     const block = display ?? bracketed ?? environment;
     const tex = block ?? inline ?? parenthesised;
     if (tex === undefined) return source;
-    const html = katex.renderToString(tex, {
-      displayMode: block !== undefined,
-      throwOnError: false,
-      strict: false,
-    });
+    const html = typesetter.html(tex, block !== undefined);
     return `\uE000${found.push({ source, html }) - 1}\uE001`;
   });
 }
@@ -100,6 +96,7 @@ function sanitised(html: string, imageAt: ImageSource): string {
       th: ['colspan', 'rowspan'],
       details: ['open'],
     },
+    allowedClasses: { div: ['alert', 'alert-info', 'alert-success', 'alert-warning', 'alert-danger'] },
     allowedSchemes: ['http', 'https', 'mailto'],
     allowedSchemesByTag: { img: ['data'] },
     transformTags: {
@@ -115,9 +112,12 @@ function sanitised(html: string, imageAt: ImageSource): string {
 }
 
 /** A Markdown cell as HTML that is safe to put in a page. */
-export function markdownHtml(text: string, imageAt: ImageSource): string {
+export function markdownHtml(text: string, imageAt: ImageSource, typesetter = new Typesetter()): string {
   const maths: Maths[] = [];
-  const html = sanitised(new Marked().parse(withoutMaths(text, maths), { async: false }), imageAt);
+  const html = sanitised(
+    new Marked().parse(withoutMaths(text, maths, typesetter), { async: false }),
+    imageAt,
+  );
   return withHeadingIds(html).replace(CODE_TAG_OR_TEXT, (piece) =>
     piece.replace(PLACEHOLDER, (_, index: string) => {
       const { source = '', html = '' } = maths[Number(index)] ?? {};

@@ -2,6 +2,7 @@ import type { Column } from '../../../columns/column.ts';
 import { sizeOf } from '../../../columns/storage.ts';
 import { counted } from '../../../protocol/counts.ts';
 import { storedOutputOf } from '../../../protocol/mime.ts';
+import { shortened } from '../../../protocol/plot.ts';
 import { displayPagePath } from '../../browser/page-paths.ts';
 import type { Body } from './body.ts';
 import type { Page } from './html.ts';
@@ -74,6 +75,9 @@ export function reportLines(name: string, plan: Plan, body: Body, page: Page): s
           `Cannot be done in the page: the check() of ${stuck.length > 1 ? 'cells' : 'cell'} ${stuck.join(', ')}, since code cannot be edited there. Take the answer from a control instead.`,
         ]
       : []),
+    ...[...body.typesetter.faults].map(
+      ([source, reason]) => `Shown in red: the maths '${shortened(source.trim(), 40)}'. ${reason}.`,
+    ),
     ...[...body.missingImages].map(
       (address) => `Left out: the image '${address}', which is not a file beside the notebook.`,
     ),
