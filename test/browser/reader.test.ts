@@ -72,6 +72,25 @@ test('on a phone long titles, labels and legends fit, and leave the data their r
   expect((await graph.locator('.gtitle .line').allTextContents()).join(' ')).toBe(words);
 });
 
+test('on a phone slanted categories are whole, and nothing makes the page scroll sideways', async ({
+  lab,
+}) => {
+  const rows = rowsOf(8, "'Greater Harbourside ' + str(i) as ward, i");
+  const directory = notebookOf(
+    `${rows} as wards`,
+    "plot(wards, x: 'ward', y: 'i')",
+    'slider(0, 1000000, ticks: 3)',
+  );
+  const { page } = await exported(lab, directory, { isPhone: true });
+  await page.locator('.xtick').first().waitFor();
+  await page.locator('.lahar-Ticks span').first().waitFor();
+  const [graph, tick] = ['.lahar-Plot-graph', '.xtick'].map((part) =>
+    page.locator(part).first().boundingBox(),
+  );
+  expect((await tick)!.x).toBeGreaterThan((await graph)!.x - 1);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+});
+
 test('a verdict is marked as right or wrong, and read out when it changes', async ({ lab }) => {
   const { page } = await exported(lab, notebookOf('let sure = checkbox()', 'check(sure)'));
   await cell(page, 2).locator('[data-verdict=wrong][aria-live=polite]').waitFor();

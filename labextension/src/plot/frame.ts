@@ -1,4 +1,5 @@
 import {
+  CATEGORY_SLANT,
   legendEntries,
   plotFrame,
   type PlotFrame,
@@ -30,6 +31,17 @@ function legendHeight(payload: PlotPayload, room: number, family: string): numbe
   return Math.ceil(widths.length / columns) * LEGEND_ROW + 12;
 }
 
+/** The left margin that the first slanted categories need, since each ends at its bar and reaches back from there. */
+function slantMargin({ x: { categories = [] } }: PlotPayload, span: number, family: string): number {
+  const margins = categories.slice(0, Math.min(8, categories.length / 2)).map((name, index) => {
+    const reach =
+      textWidth(shortened(name), `12px ${family}`) * Math.cos((CATEGORY_SLANT * Math.PI) / 180) + 6;
+    const share = (index + 0.5) / categories.length;
+    return (reach - share * span) / (1 - share);
+  });
+  return Math.ceil(Math.max(0, ...margins));
+}
+
 /** The margins for a width that may be a phone's. Titles wrap, and the figure grows so that the data keep their room. */
 export function fittedFrame(payload: PlotPayload, width: number, family: string): FittedFrame {
   const usual = plotFrame(payload, width);
@@ -41,7 +53,11 @@ export function fittedFrame(payload: PlotPayload, width: number, family: string)
   // An axis's title is centred on the axis, so it can reach into both margins as far as the smaller allows.
   const upright = payload.height - Math.abs(frame.top - frame.bottom) - 8;
   const [y, z] = [payload.y, payload.z].map((axis) => wrapped(axis?.title, upright, axisFont));
-  const [left, right] = [frame.left + added(y), frame.right + added(z)];
+  const right = frame.right + added(z);
+  const left = Math.max(
+    frame.left + added(y),
+    frame.slanted ? slantMargin(payload, width - right, family) : 0,
+  );
   const x = wrapped(payload.x.title, width - Math.abs(left - right) - 8, axisFont);
   const main = wrapped(
     payload.title,

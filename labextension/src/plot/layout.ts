@@ -36,6 +36,11 @@ function logStep(ratio: number): string | number {
   return ratio < 300 ? 'D2' : Math.ceil(Math.log10(ratio) / 8);
 }
 
+/** Left to itself plotly draws about five, however short the axis. */
+function mostTicks(length: number): number | undefined {
+  return length < 180 ? Math.max(2, Math.floor(length / 45)) : undefined;
+}
+
 function titleText(lines: readonly string[]): string {
   return lines.map(plain).join('<br>');
 }
@@ -133,7 +138,11 @@ export function plotlyLayout(
       // This places the first baseline, however many lines follow.
       ...{ y: 1 - TITLE_BASELINE / height, yanchor: 'bottom' },
     },
-    xaxis: { ...axisLayout(payload.x, titles.x, zoom.x, theme), tickangle: slanted ? -CATEGORY_SLANT : 0 },
+    xaxis: {
+      ...axisLayout(payload.x, titles.x, zoom.x, theme),
+      tickangle: slanted ? -CATEGORY_SLANT : 0,
+      nticks: payload.x.categories ? undefined : mostTicks(width - left - right),
+    },
     yaxis: {
       ...axisLayout(payload.y, titles.y, zoom.y, theme),
       scaleanchor: payload.equalAxes ? 'x' : false,
