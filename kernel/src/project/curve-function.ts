@@ -8,7 +8,7 @@ import { convert } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import type { Expr } from '../types/expr.ts';
 import { asRelation, rowType } from '../types/relation.ts';
-import { FLOATING, memberIndex, TEXT } from '../types/types.ts';
+import { FLOATING, isNumeric, memberIndex, TEXT } from '../types/types.ts';
 import { applyLambda, type DeclaredSignature } from './expression-function.ts';
 import { entryPath } from './locations.ts';
 import { type Section, unquoted } from './section.ts';
@@ -48,7 +48,7 @@ function readCurves(location: IniEntry, call: Call): NamedCurve[] {
 }
 
 /** The exposure's value that names a curve. */
-function curveName(attribute: string, call: Call): Expr {
+function curveKey(attribute: string, call: Call): Expr {
   const exposure = call.arg('exposure');
   let value = exposure;
   if (exposure.type.kind === 'struct') {
@@ -67,7 +67,7 @@ function curveName(attribute: string, call: Call): Expr {
     }
     value = member(exposure, index);
   }
-  return convert(value, TEXT) ?? call.invoke('str', [value]);
+  return value;
 }
 
 /** A function of a CSV file whose first column is the hazard, and whose other columns are curves. */
@@ -94,11 +94,14 @@ export function curveFunction(section: Section, signature: DeclaredSignature): F
     }
     call.arg('exposure');
     return unlessNull(call.arg('hazard', FLOATING), (hazard) => {
-      const at = (name: Expr): Expr =>
-        call.operation(CURVE_TABLE, FLOATING, [name, hazard], { file: location.text, curves, fallback });
+      const at = (key: Expr): Expr => {
+        const name = convert(key, TEXT) ?? call.invoke('str', [key]);
+        const table = { file: location.text, curves, fallback, byNumber: isNumeric(key.type) };
+        return call.operation(CURVE_TABLE, FLOATING, [name, hazard], table);
+      };
       const only = fallback ?? (names.length === 1 ? names[0] : undefined);
       let value: Expr;
-      if (attribute) value = at(curveName(unquoted(attribute.text), call));
+      if (attribute) value = at(curveKey(unquoted(attribute.text), call));
       else value = only === undefined ? struct(names.map((name) => [name, at(text(name))])) : at(text(only));
       return transform ? applyLambda(transform, [value], call) : value;
     });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { failureIn, projectWith, valueIn } from '../../support/command-line.ts';
+import { failureIn, lahar, projectWith, valueIn } from '../../support/command-line.ts';
 
 describe('an expression function', () => {
   const project = (): string =>
@@ -61,6 +61,22 @@ describe('a CSV function', () => {
     expect(
       await valueIn(directory, "map(['brick', 'straw', null_of('text')], walls -> f({walls}, 1))"),
     ).toEqual([20, 40, 40]);
+  });
+
+  it.each(['', 'default-exposure-value = 1'])('picks a numbered curve by value, with %j', async (keys) => {
+    const directory = curves(`exposure-attribute = floors\n${keys}`, 'x,1,2,3.0\n0,0,0,0\n2,1,0.5,0.25\n');
+    expect(await valueIn(directory, '[f({floors: 2.0}, 1), f({floors: 3}, 1)]')).toEqual([0.25, 0.125]);
+  });
+
+  it.each([
+    ['Brick', "'Brick' gets the default curve 'timber', though 'c.csv' has 'brick'."],
+    ['brick ', "'brick ' gets the default curve 'timber', though 'c.csv' has 'brick'."],
+    ['Timber', ''],
+    ['straw', ''],
+  ])('warns only if the default hides a likelier curve for %j', async (walls, warning) => {
+    const directory = curves('exposure-attribute = walls\ndefault-exposure-value = timber');
+    const { out, err } = await lahar(['expr', 'eval', `f({walls: '${walls}'}, 1)`], directory);
+    expect([out.trim(), err.trim()]).toEqual(['0.4', warning && `Warning: ${warning}`]);
   });
 
   it.each([
