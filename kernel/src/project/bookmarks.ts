@@ -6,19 +6,23 @@ import { limited } from '../library/limited.ts';
 import { rowScope } from '../pipeline/step.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
-import { type Expression, type IniEntry, parseExpression, valueSpan } from '../syntax/index.ts';
+import { type Expression, type IniEntry, parseExpression, quoteName, valueSpan } from '../syntax/index.ts';
 import { membersOf, nullOf, relationExpr, struct } from '../types/build.ts';
 import { check, invoke } from '../types/check.ts';
 import { convert } from '../types/convert.ts';
 import type { Expr } from '../types/expr.ts';
+import { lookAlike } from '../types/look-alike.ts';
 import { asRelation, type Relation, relationOf, rowSet } from '../types/relation.ts';
 import { type DataRequest, type Environment, rootScope, type Scope } from '../types/scope.ts';
+import { unknownName, withHint } from '../types/slips.ts';
 import { BOOLEAN, type Member, type StructType, typeText } from '../types/types.ts';
 import { Section, unquoted } from './section.ts';
 import { declaredType } from './types.ts';
 
 const ROW_KEYS = ['set-attribute', 'map-attribute', 'type', 'filter'];
 const OWN_KEYS = [...ROW_KEYS, 'map-value', 'location', 'description', 'on-conflict'];
+/** A shapefile cuts its attributes' names to this. */
+const DBASE_NAME_LENGTH = 10;
 
 const isAmong = (keys: readonly string[], { key }: IniEntry): boolean => keys.includes(key.split('.')[0]);
 
@@ -52,8 +56,7 @@ export function formatOptions(bookmark: Section, environment: Environment): Data
     throw bookmark.error('The modes of OpenQuake bookmarks are not offered.', format, hint);
   }
   const known = [...OWN_KEYS, 'format', ...FORMATS.flatMap(({ options }) => Object.keys(options ?? {}))];
-  const misspelt = bookmark.misspeltKeys(known);
-  for (const { message, hint, span } of misspelt) environment.warn(`${message} ${hint}`, span);
+  bookmark.warnOfMisspeltKeys(known, environment);
   // A near miss has been reported. The format will report any other key that it does not read.
   const isPassed = (entry: IniEntry): boolean =>
     !isAmong(OWN_KEYS, entry) && (isAmong(known, entry) || !didYouMean(entry.key.split('.')[0], known));
@@ -86,7 +89,12 @@ function withCrs(bookmark: Section, environment: Environment): Environment {
 }
 
 /** Each member comes from its `map-attribute`, or else from the attribute of its name. */
-function typedRow(bookmark: Section, type: StructType, attributes: ReadonlyMap<string, Expr>): Expr {
+function typedRow(
+  bookmark: Section,
+  type: StructType,
+  attributes: ReadonlyMap<string, Expr>,
+  environment: Environment,
+): Expr {
   const mappings = bookmark.prefixed('map-attribute.');
   const names = type.members.map(({ name }) => name);
   for (const [name, entry] of mappings) {
@@ -97,15 +105,24 @@ function typedRow(bookmark: Section, type: StructType, attributes: ReadonlyMap<s
         didYouMean(name, names, 'It has'),
       );
   }
+  const dropped = [...attributes.keys()].filter((name) => !names.includes(name));
   const converted = ({ name, type: wanted }: Member): Expr => {
     const value = attributes.get(name);
     const place = mappings.get(name) ?? bookmark.one(`type.${name}`) ?? bookmark.one('type');
-    if (!value && wanted.nullable) return nullOf(wanted);
+    const span = place ? valueSpan(place) : bookmark.span;
+    if (!value && wanted.nullable) {
+      const cut = name.slice(0, DBASE_NAME_LENGTH);
+      const alike = dropped.includes(cut) ? cut : (lookAlike(name, dropped) ?? lookAlike(cut, dropped));
+      if (alike !== undefined) {
+        const fix = `To use '${alike}', add map-attribute.${name} = ${quoteName(alike)}.`;
+        environment.warn(`'${name}' is null in every row, as the data lacks it. ${fix}`, span);
+      }
+      return nullOf(wanted);
+    }
     if (!value) {
       const hint = didYouMean(name, attributes.keys()) ?? `Add map-attribute.${name} = ….`;
       throw bookmark.error(`The type needs '${name}', which the data lacks.`, place, hint);
     }
-    const span = place ? valueSpan(place) : bookmark.span;
     const cast = castTo(value, wanted, span);
     if (cast) return limited(countingFractions(cast, value, name, span), wanted, `'${name}'`, span);
     throw bookmark.error(
@@ -116,18 +133,37 @@ function typedRow(bookmark: Section, type: StructType, attributes: ReadonlyMap<s
   return struct(type.members.map((member) => [member.name, converted(member)]));
 }
 
+/** The value of a `set-attribute` or `map-attribute` key. */
+function attributeValue(bookmark: Section, { source }: IniEntry, scope: Scope): Expr {
+  const syntax = parseExpression(source);
+  try {
+    return check(syntax, scope);
+  } catch (error) {
+    const name = unknownName(error, syntax.span);
+    const made = [...bookmark.keysAfter('set-attribute.'), ...bookmark.keysAfter('map-attribute.')];
+    const others = made.filter(([, key]) => bookmark.one(key)?.source !== source);
+    if (!others.some(([other]) => quoteName(other) === name)) throw error;
+    throw withHint(
+      error,
+      `A key reads the file's row, not other keys' results. Repeat the expression of ${name}.`,
+    );
+  }
+}
+
 function shapedRelation(bookmark: Section, file: Relation, scope: Scope): Relation {
   const evaluated = (prefix: string): [string, Expr][] =>
-    [...bookmark.prefixed(prefix)].map(([name, { source }]) => [
+    [...bookmark.prefixed(prefix)].map(([name, entry]) => [
       name,
-      check(parseExpression(source), rowScope(scope, file.row)),
+      attributeValue(bookmark, entry, rowScope(scope, file.row)),
     ]);
   const [set, mapped] = [evaluated('set-attribute.'), evaluated('map-attribute.')];
   const type = declaredType(bookmark, scope.environment);
   if (type && type.kind !== 'struct')
     throw bookmark.error("A bookmark's type must be a struct.", bookmark.one('type'));
   const attributes = new Map([...membersOf(file.row), ...set, ...mapped]);
-  const typed = new Map(type ? membersOf(typedRow(bookmark, type, attributes)) : attributes);
+  const typed = new Map(
+    type ? membersOf(typedRow(bookmark, type, attributes, scope.environment)) : attributes,
+  );
   const row = struct([...typed, ...set.filter(([name]) => !typed.has(name))]);
   const filtered = bookmark.all('filter').reduce((parent, entry) => {
     const test = check(parseExpression(entry.source), rowScope(scope, row));

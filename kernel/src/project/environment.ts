@@ -16,6 +16,8 @@ import { runModelFunction } from './run-model.ts';
 import { unquoted } from './section.ts';
 import { typeNames } from './types.ts';
 
+const SUBPIPELINE_KEYS = ['description', 'location', 'source', 'param'];
+
 /** Answers the checker's questions from a project's sections, and passes the rest on to `base`. */
 class ProjectLayer {
   readonly environment: Environment;
@@ -29,7 +31,7 @@ class ProjectLayer {
   constructor(base: Environment, project: Project) {
     this.base = base;
     this.project = project;
-    const types = typeNames(project);
+    const types = typeNames(project, base);
     const defaults = new ParameterValues(project, undefined, () => this.environment);
     this.environment = {
       ...base,
@@ -118,6 +120,7 @@ class ProjectLayer {
   private subpipeline(id: string, span: Span): Subpipeline {
     const section = this.project.section('subpipeline', id)?.usable();
     if (section) {
+      section.warnOfMisspeltKeys(SUBPIPELINE_KEYS, this.base);
       const defaults = new ParameterValues(this.project, section, () => this.environment);
       const source = entrySource(section.either('source', 'location'), this.base);
       return { name: id, source, fallback: (name) => defaults.get(name)?.expression };

@@ -13,6 +13,11 @@ import { type Section, unquoted } from './section.ts';
 import { entryType } from './types.ts';
 
 const FRAMEWORKS = ['expression', 'python', 'cpython', 'jython', 'csv'];
+const CURVE_KEYS = ['exposure-attribute', 'default-exposure-value', 'map-value'];
+const FUNCTION_KEYS = [
+  ...['framework', 'location', 'source', 'argument-types', 'return-type', 'description', 'category'],
+  ...CURVE_KEYS,
+];
 const BY_EXTENSION = new Map([
   ['.py', 'python'],
   ['.csv', 'csv'],
@@ -45,6 +50,10 @@ function frameworkOf(section: Section): string {
 
 function signatureOf(section: Section, environment: Environment): DeclaredSignature {
   const [argumentTypes, returnType] = [section.one('argument-types'), section.one('return-type')];
+  if (argumentTypes && /^\w/.test(argumentTypes.text)) {
+    const hint = `Write [${argumentTypes.text}].`;
+    throw section.error("'argument-types' must be a list in square brackets.", argumentTypes, hint);
+  }
   return {
     name: section.id,
     description: section.description,
@@ -59,12 +68,48 @@ function signatureOf(section: Section, environment: Environment): DeclaredSignat
   };
 }
 
+/** Arguments go by position, so the same names in another order mean swapped values. */
+function warnOfSwappedNames(
+  section: Section,
+  { parameters = [] }: DeclaredSignature,
+  inCode: readonly string[],
+  environment: Environment,
+): void {
+  const index = parameters.findIndex(({ name = '' }, at) => inCode.includes(name) && inCode[at] !== name);
+  if (index < 0) return;
+  const { name = '' } = parameters[index];
+  environment.warn(
+    `${section.title} lists '${name}' as argument ${index + 1}, but its code takes it as argument ${inCode.indexOf(name) + 1}. Arguments are passed by position.`,
+    section.one('argument-types')?.keySpan,
+  );
+}
+
+/** The parameters of a Python `function`, or none unless they are plain names. */
+function pythonParameters(code: string): string[] {
+  return /^def function\(([\w\s,]*)\)/m.exec(code)?.[1].match(/\w+/g) ?? [];
+}
+
 function declare(section: Section, environment: Environment): FunctionDeclaration {
   const framework = frameworkOf(section.usable());
+  section.warnOfMisspeltKeys(FUNCTION_KEYS, environment);
   const signature = signatureOf(section, environment);
   if (framework === 'csv') return curveFunction(section, signature);
   const source = entrySource(section.either('location', 'source'), environment);
-  if (framework === 'expression') return expressionFunction(source, signature, section);
+  section.warnOfIgnoredKeys(
+    (key) => (CURVE_KEYS.includes(key) ? 'Only a CSV function reads it.' : undefined),
+    environment,
+  );
+  if (framework === 'expression') {
+    const declaration = expressionFunction(source, signature, section);
+    warnOfSwappedNames(
+      section,
+      signature,
+      declaration.parameters.map(({ name }) => name),
+      environment,
+    );
+    return declaration;
+  }
+  warnOfSwappedNames(section, signature, pythonParameters(source.text), environment);
   return pythonFunction({
     ...signature,
     source,

@@ -41,8 +41,7 @@ export function readModel(section: Section, environment: Environment): Model {
       "RiskScape saves a pipeline.txt with each run's outputs. Use that, with framework = pipeline.";
     throw section.error(`${what}, such as '${section.id}', are not offered.`, framework, hint);
   }
-  for (const { message, hint, span } of section.misspeltKeys(MODEL_KEYS))
-    environment.warn(`${message} ${hint}`, span);
+  section.warnOfMisspeltKeys(MODEL_KEYS, environment);
   return { section, source: entrySource(section.either('location', 'source'), environment) };
 }
 
@@ -73,6 +72,10 @@ export function modelEnvironment(
       const span = given.has(name) ? undefined : section?.one(`param.${name}`)?.keySpan;
       caller.warn(`The parameter '${name}' is not used.${hint ? ` ${hint}` : ''}`, span);
     }
+    section?.warnOfIgnoredKeys((key) => {
+      const name = [...used.keys()].find((each) => each.toLowerCase() === key);
+      return name && !MODEL_KEYS.includes(key) ? `To set $${name}, write param.${name}.` : undefined;
+    }, caller);
   };
   /** A parameter that has no value has often been given under another name. */
   const checking = <T>(source: Source, work: () => T): T => {

@@ -19,6 +19,9 @@ const FLAGS = ['integer', 'numeric', 'text', 'file', 'bookmark', 'hidden', 'mult
 const SETTINGS = ['min', 'max', 'bookmark-template'];
 const QUOTES_OPTIONAL = ['text', 'file', 'bookmark', 'bookmark-template'];
 const ASPECTS = ['properties', 'label', 'description', 'template', 'choices'];
+const SECTION_KEYS = ['default', ...ASPECTS];
+/** `2020-01-05`, `5/1/2020` or `2040-2060`, each of which parses as arithmetic. */
+const DATE = /^(\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/])\d\d?\3\d{4}|(19|2\d)\d\d-(19|2\d)\d\d)$/;
 const LABELLED = /^"([^"]*)"\s*:\s*(.*)/s;
 
 /** What a model, a sub-pipeline or the project says about `$name`. */
@@ -49,6 +52,22 @@ export function parameterNames(owner: Section): string[] {
   return [...new Set(names)];
 }
 
+/** For a property that is not known, but is close to one. Others are tolerated. */
+function propertyAdvice(name: string): string | undefined {
+  const known = [...FLAGS, ...SETTINGS];
+  if (known.includes(name)) return undefined;
+  const bound = /^(min|max)/.exec(name)?.[0];
+  return bound ? `Write it as ${bound}: 10.` : didYouMean(name, known);
+}
+
+function warnOfKeys(section: Section, environment: Environment): void {
+  section.warnOfMisspeltKeys(SECTION_KEYS, environment);
+  section.warnOfIgnoredKeys(
+    (key) => (SETTINGS.includes(key) ? `Write properties = ${key}: ….` : undefined),
+    environment,
+  );
+}
+
 function readProperties(entries: readonly IniEntry[], environment: Environment): Map<string, string> {
   const properties = new Map<string, string>();
   for (const entry of entries) {
@@ -66,9 +85,7 @@ function readProperties(entries: readonly IniEntry[], environment: Environment):
           hint,
         });
       }
-      const near = [...FLAGS, ...SETTINGS].includes(name)
-        ? undefined
-        : didYouMean(name, [...FLAGS, ...SETTINGS]);
+      const near = propertyAdvice(name);
       if (near) environment.warn(`The property '${name}' is ignored. ${near}`, span);
       properties.set(name, value);
     }
@@ -89,6 +106,7 @@ export function defineParameter(
   const shared = [template, project.section('parameter', name)?.usable()].filter(
     (each) => each !== undefined,
   );
+  for (const section of shared) warnOfKeys(section, environment);
   const nearest = (aspect: string): IniEntry[] =>
     [owner?.all(`param.${name}.${aspect}`) ?? [], ...shared.map((each) => each.all(aspect))].find(
       (entries) => entries.length > 0,
@@ -201,6 +219,12 @@ export function applyProperties(
   warnIfNoChoice(definition, expression, environment);
   const { span } = expression;
   const text = expression.kind === 'text' ? quoteText(expression.value) : textOf(span);
+  if (expression.kind === 'binary' && DATE.test(text)) {
+    environment.warn(
+      `$${definition.name} is ${text}, which is worked out as arithmetic. For text, write '${text}'.`,
+      span,
+    );
+  }
   const template = definition.properties.get('bookmark-template');
   if (expression.kind !== 'text') return { expression, text };
   if (template !== undefined) {

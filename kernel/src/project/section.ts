@@ -1,6 +1,7 @@
 import { LaharError, type Problem, type Span, textOf } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import { type IniEntry, valueSpan } from '../syntax/index.ts';
+import type { Environment } from '../types/scope.ts';
 
 export const SECTION_KINDS = ['model', 'parameter', 'subpipeline', 'type', 'function', 'bookmark'] as const;
 
@@ -100,6 +101,22 @@ export class Section implements SectionText {
         ? [{ kind: 'type' as const, message: `The key '${key}' is ignored.`, span: keySpan, hint }]
         : [];
     });
+  }
+
+  warnOfMisspeltKeys(known: readonly string[], environment: Pick<Environment, 'warn'>): void {
+    for (const { message, hint, span } of this.misspeltKeys(known))
+      environment.warn(`${message} ${hint}`, span);
+  }
+
+  /** A warning for each key for which `advice` has something to say. */
+  warnOfIgnoredKeys(
+    advice: (key: string) => string | undefined,
+    environment: Pick<Environment, 'warn'>,
+  ): void {
+    for (const { key, keySpan } of this.entries) {
+      const hint = advice(key);
+      if (hint) environment.warn(`The key '${key}' is ignored. ${hint}`, keySpan);
+    }
   }
 
   private missing(what: string, keys: readonly string[]): never {

@@ -7,6 +7,8 @@ import type { Section } from './section.ts';
 
 type TypeNames = Pick<Environment, 'namedType'>;
 
+const TYPE_KEYS = ['type', 'description', 'on-conflict'];
+
 /** The type that a value such as `return-type` names or spells out. */
 export function entryType(entry: IniEntry, names: TypeNames): Type {
   // An id may hold hyphens and spaces, which would not parse.
@@ -26,14 +28,22 @@ export function declaredType(section: Section, names: TypeNames): Type | undefin
 }
 
 /** Looks up `[type]` sections. `within` are those being resolved, outermost first. */
-export function typeNames(project: Project, within: readonly string[] = []): TypeNames {
+export function typeNames(
+  project: Project,
+  environment: Environment,
+  within: readonly string[] = [],
+): TypeNames {
   return {
     namedType(id) {
       const section = project.section('type', id)?.usable();
       if (!section) return undefined;
       const path = [...within, id];
       if (within.includes(id)) throw section.error(`The type '${id}' holds itself: ${path.join(' -> ')}.`);
-      const type = declaredType(section, typeNames(project, path));
+      const type = declaredType(section, typeNames(project, environment, path));
+      section.warnOfIgnoredKeys(
+        (key) => (TYPE_KEYS.includes(key.split('.')[0]) ? undefined : "A member's key starts with 'type.'."),
+        environment,
+      );
       if (type) return type;
       throw section.error(`${section.title} needs 'type = …', or 'type.name = …' for each member.`);
     },

@@ -31,6 +31,8 @@ interface Line {
 }
 
 const FENCES = ['"""', "'''", '```'];
+/** The start of a line that carries on the expression above it. */
+const CARRIES_ON = /^((and|or)\s|&&|\|\||->)/i;
 
 export function valueSpan({ source }: IniEntry): Span {
   return { source, from: 0, to: source.text.length };
@@ -98,7 +100,10 @@ class IniParser {
     const { text } = this.#lines[this.#index];
     const equals = text.indexOf('=');
     const key = text.slice(0, Math.max(0, equals)).trim();
-    if (key === '' || /[:({]/.test(key)) {
+    // `and depth = 0` would pass as an unknown key, and leave half a filter in force. Prose loses nothing.
+    const isStranded =
+      CARRIES_ON.test(key) && !/description$/i.test(this.#section?.entries.at(-1)?.key ?? '');
+    if (key === '' || /[:({]/.test(key) || isStranded) {
       const hint = /^\s*[\w.-]+\s*:/.test(text)
         ? 'Only = separates a key from its value.'
         : 'To go on over several lines, end each with \\ or put the value between """ marks.';

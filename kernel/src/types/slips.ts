@@ -70,6 +70,11 @@ function isUnknownName(error: unknown): boolean {
   return error instanceof LaharError && /^There is no |is not defined\.$/.test(error.message);
 }
 
+/** The name, as written in `within`, that an error says is unknown. */
+export function unknownName(error: unknown, within: Span): string | undefined {
+  return isUnknownName(error) ? faultyText(error, within) : undefined;
+}
+
 /** The parameter that an error says has no value. */
 export function missingParameter(error: unknown): string | undefined {
   return error instanceof LaharError
@@ -104,7 +109,7 @@ export function withMemberHint(
   member: StructMember,
   members: readonly StructMember[],
 ): unknown {
-  const name = isUnknownName(error) ? faultyText(error, member.value.span) : undefined;
+  const name = unknownName(error, member.value.span);
   if (name === undefined) return error;
   if (members.some((other) => other !== member && other.kind === 'value' && other.name?.text === name))
     return withHint(error, `Members of one struct cannot see each other. Use '${name}' in a later select.`);

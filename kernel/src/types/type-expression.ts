@@ -34,12 +34,22 @@ const SIMPLE_TYPES = new Map<string, Type>([
   ['anything', ANYTHING],
 ]);
 
+/** What Python, SQL and GIS programs call them. */
+const OTHER_SPELLINGS = new Map([
+  ...['float', 'double', 'real', 'number', 'decimal'].map((name) => [name, 'floating'] as const),
+  ...['int', 'long'].map((name) => [name, 'integer'] as const),
+  ...['str', 'string'].map((name) => [name, 'text'] as const),
+]);
+
 const CONSTRUCTORS = ['nullable', 'struct', 'list', 'enum', 'range', 'set', 'coverage', 'relation', 'lookup'];
 
 function typeNamed(name: string, span: Span, names: TypeNames): Type {
   const type = SIMPLE_TYPES.get(name) ?? names.namedType(name) ?? SIMPLE_TYPES.get(name.toLowerCase());
   if (type) return type;
-  const hint = didYouMean(name, SIMPLE_TYPES.keys(), 'The simple types are');
+  const ours = OTHER_SPELLINGS.get(name.toLowerCase());
+  const hint = ours
+    ? `Did you mean '${ours}'?`
+    : didYouMean(name, SIMPLE_TYPES.keys(), 'The simple types are');
   throw new LaharError('type', `There is no type '${name}'.`, { span, hint });
 }
 
