@@ -101,14 +101,21 @@ export class OutputSet {
   private readonly folder: string;
   private readonly replace: boolean;
   private readonly context: FormatContext;
+  private readonly isInput: (path: string) => boolean;
   private readonly files: FileSystem;
   private readonly scratch: string;
   /** Folders that writing will make, innermost first. */
   private readonly newFolders: string[] = [];
   private readonly outputs: OpenOutput[] = [];
 
-  /** `folder` is absolute. Without `replace`, an output whose file exists is an error. */
-  constructor(folder: string, replace: boolean, context: FormatContext) {
+  /** `folder` is absolute. Without `replace`, an output whose file exists is an error. `isInput` tells the files that the run reads. */
+  constructor(
+    folder: string,
+    replace: boolean,
+    context: FormatContext,
+    isInput: (path: string) => boolean = () => false,
+  ) {
+    this.isInput = isInput;
     this.folder = folder;
     this.replace = replace;
     this.context = context;
@@ -228,6 +235,17 @@ export class OutputSet {
     const names = partsOf(output, this.files.list(this.folder));
     // Where letter case does not count, the file may be listed under another spelling.
     if (names.length === 0 && this.isFile(output.fileName)) names.push(output.fileName);
+    const input = names.map((name) => this.inFolder(name)).find(this.isInput);
+    if (input !== undefined) {
+      const file = `'${this.files.display(input)}'`;
+      // The usual advice, to pass --replace, would cost the user their data.
+      if (!output.replace) {
+        throw new LaharError('file', `${file} already exists, and this run reads it.`, {
+          hint: 'Choose another name or output folder.',
+        });
+      }
+      this.context.warn(`${file} is an input of this run, and an output replaces it.`);
+    }
     if (output.replace || names.length === 0) return names;
     throw new LaharError('file', `'${this.files.display(this.inFolder(names[0]))}' already exists.`, {
       hint: 'Pass --replace to overwrite it, or choose another name or output folder.',

@@ -20,3 +20,15 @@ export function unknownCommandHint(words: readonly string[]): string | undefined
     ? 'The commands that run things are lahar pipeline eval, lahar model run and lahar notebook run.'
     : howToRun(target);
 }
+
+/** For a parameter that is given without its `-p` or its `=`, and for source that the shell has split. */
+export function excessWordsHint(args: readonly string[]): string | undefined {
+  const isFlag = (word: string | undefined): boolean => word === '-p' || word === '--param';
+  const split = args.some((word, at) => isFlag(args[at - 1]) && !/=./.test(word));
+  if (split) return 'Write a parameter as one word, with no spaces around its =: -p rise=0.5';
+  const bare = args.find((word, at) => /^\w+=\S+$/.test(word) && !isFlag(args[at - 1]));
+  if (bare) return `Each parameter needs its own -p: -p ${bare}`;
+  return args.some((word) => /^eval(uate)?$/.test(word))
+    ? 'Put an expression, a pipeline or a path that holds spaces in quotes.'
+    : undefined;
+}

@@ -2,7 +2,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { type ProblemKind, toProblem } from '../../protocol/errors.ts';
 import { printable } from '../../protocol/text-width.ts';
 import { VERSION } from '../../protocol/version.ts';
-import { unknownCommandHint } from './command-advice.ts';
+import { excessWordsHint, unknownCommandHint } from './command-advice.ts';
 import { formatHelp } from './help.ts';
 import type { Flags, Invocation } from './invocation.ts';
 import { type Stream, Terminal } from './terminal.ts';
@@ -241,7 +241,9 @@ export async function runCommandLine(args: readonly string[], surroundings: Surr
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) {
-      const hint = error.code === 'commander.unknownCommand' && unknownCommandHint(program.args);
+      const hint =
+        (error.code === 'commander.unknownCommand' && unknownCommandHint(program.args)) ||
+        (error.code === 'commander.excessArguments' && excessWordsHint(args));
       if (hint) terminal.aside(`Hint: ${printable(hint)}\n`);
       return error.exitCode === 0 ? 0 : 2;
     }

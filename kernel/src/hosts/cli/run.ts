@@ -13,6 +13,7 @@ import type { Context } from './context.ts';
 import { givenParameters } from './given-parameters.ts';
 import type { Invocation } from './invocation.ts';
 import { pipelineFileName } from './output-folder.ts';
+import { isSameFile } from './whole-file.ts';
 
 export function outputRequest({ name, format, options, relation }: Save, { flags }: Context): OutputRequest {
   return { name, format, options, type: rowType(relation), defaultFormat: flags.format };
@@ -47,7 +48,8 @@ function outputSet(folder: string, context: Context, tallies = new Map<string, n
     warn: (message) => terminal.warn({ message }),
     tally: (what, amount) => void tallies.set(what, (tallies.get(what) ?? 0) + amount),
   };
-  return new OutputSet(folder, flags.replace ?? false, formatContext);
+  const isInput = (path: string): boolean => [...context.filesRead].some((read) => isSameFile(read, path));
+  return new OutputSet(folder, flags.replace ?? false, formatContext, isInput);
 }
 
 /** Writes every output, the pipeline as it ran and the manifest, or nothing. */

@@ -107,3 +107,26 @@ test('a model with a required parameter converts to a notebook with a let to fil
   await lahar(['notebook', 'run', 'scenario.ipynb', '-p', "hazard_file='data/WES1/rows.csv'"], directory);
   expect(readFileSync(join(directory, 'output/scaled.csv'), 'utf8').trim().split(/\s+/)).toEqual(['v', '10']);
 });
+
+test.each([
+  ['model run scenario scale=3', 'Each parameter needs its own -p: -p scale=3'],
+  ['model run scenario -p scale=3 rise=1', 'Each parameter needs its own -p: -p rise=1'],
+  ['model run scenario -p scale = 3', 'no spaces around its ='],
+  ['expr eval 1 + 2', 'in quotes'],
+])('too many words in %s get a hint', async (command, hint) => {
+  const { code, err } = await lahar(command.split(' '), projectWith(FILES));
+  expect(code).toBe(2);
+  expect(err).toContain(hint);
+});
+
+test('an output in the place of an input is named as one, and --replace is not advised', async () => {
+  const directory = projectWith({ 'rows.csv': 'v\n5\n6\n' });
+  const run = ['pipeline', 'eval', "input('rows.csv') -> filter(v > 5) as rows", '--output', '.'];
+  const refusal = await failureIn(directory, ...run);
+  expect(refusal).toContain("rows.csv' already exists, and this run reads it.");
+  expect(refusal).not.toContain('--replace');
+  expect(readFileSync(join(directory, 'rows.csv'), 'utf8')).toBe('v\n5\n6\n');
+  const { code, err } = await lahar([...run, '--replace'], directory);
+  expect(code).toBe(0);
+  expect(err).toMatch(/^Warning: '.*rows\.csv' is an input of this run, and an output replaces it\.\n$/);
+});
