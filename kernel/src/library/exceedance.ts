@@ -23,11 +23,17 @@ const RANK_EVENTS = defineOperation({
 
 const ANNUAL_LOSS = defineOperation({
   id: 'events.annualLoss',
-  run: (events: readonly Pair[]) =>
-    events.reduce((total, [loss, ep], i) => {
+  bind: (_, runtime) => (events: readonly Pair[]) => {
+    if (events.some(([loss, ep], i) => i > 0 && ep === events[i - 1][1] && loss !== events[i - 1][0])) {
+      runtime.warn(
+        "aal_trapz() has several losses for one 'ep', and does not add them. If they are parts of one event, sum them in an earlier group step.",
+      );
+    }
+    return events.reduce((total, [loss, ep], i) => {
       const [lossBefore, epBefore] = i === 0 ? [loss, 0] : events[i - 1];
       return total + ((ep - epBefore) * (loss + lossBefore)) / 2;
-    }, 0),
+    }, 0);
+  },
 });
 
 /** Its config is the member of each `[loss, ep]` pair that is the curve's x. Equal x values make a jump. */

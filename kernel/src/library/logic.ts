@@ -16,6 +16,7 @@ import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, isConstant, Trait } from '../types/expr.ts';
 import { applyFunction } from '../types/functions.ts';
 import { comparison, NOT } from '../types/operators.ts';
+import { warnOfQuotedAttribute } from '../types/slips.ts';
 import { BOOLEAN, listOf, NOTHING, type Type } from '../types/types.ts';
 import { LIST_CONTAINS } from './lists.ts';
 
@@ -104,6 +105,12 @@ function checkSwitch(call: Call): Expr {
   );
 }
 
+/** An argument that is tested for null, which written text never is. */
+function maybeNull(call: Call, parameter: string): Expr {
+  warnOfQuotedAttribute(call.syntax(parameter), call.scope);
+  return call.arg(parameter);
+}
+
 export const LOGIC_FUNCTIONS: readonly FunctionDeclaration[] = [
   {
     name: 'if',
@@ -123,7 +130,7 @@ export const LOGIC_FUNCTIONS: readonly FunctionDeclaration[] = [
     help: 'Gives `test` unless it is null, and `else` if it is.',
     example: "if_null(null_of('floating'), 0.0)",
     check(call) {
-      const value = call.arg('test');
+      const value = maybeNull(call, 'test');
       const otherwise = branch(call, 'else');
       return unifiedChoice(isPresent(value), assumePresent(value), otherwise);
     },
@@ -135,7 +142,7 @@ export const LOGIC_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'boolean',
     help: 'Whether a value is null.',
     example: "is_null(null_of('text'))",
-    check: (call) => isNull(call.arg('value')),
+    check: (call) => isNull(maybeNull(call, 'value')),
   },
   {
     name: 'is_not_null',
@@ -144,7 +151,7 @@ export const LOGIC_FUNCTIONS: readonly FunctionDeclaration[] = [
     returns: 'boolean',
     help: 'Whether a value is not null.',
     example: 'is_not_null(0)',
-    check: (call) => isPresent(call.arg('value')),
+    check: (call) => isPresent(maybeNull(call, 'value')),
   },
   {
     name: 'not',

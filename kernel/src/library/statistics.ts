@@ -139,6 +139,23 @@ function percentileOf(call: Call, numbers: Expr, percent: Expr): Expr {
   return call.operation(PERCENTILE, nullable(itemOf(numbers)), [sorted(call, numbers), percent]);
 }
 
+/** NumPy's quantile and a spreadsheet's PERCENTILE take fractions, which here give nearly the least value. */
+function warnOfFractions(call: Call, parameter: string): void {
+  const given = call.syntax(parameter);
+  if (!given) return;
+  const items = given.kind === 'list' ? given.items : [given];
+  const numbers = items.map((item) =>
+    item.kind === 'floating' || item.kind === 'integer' ? Number(item.value) : NaN,
+  );
+  const fraction = numbers.find((number) => number > 0 && number < 1);
+  if (fraction === undefined || !numbers.every((number) => number <= 1)) return;
+  const percent = Number((fraction * 100).toPrecision(12));
+  call.environment.warn(
+    `A percentile is from 0 to 100, so ${fraction} is near the least value. For ${percent}%, write ${percent}.`,
+    given.span,
+  );
+}
+
 function overList(call: Call, summary: Summary): Expr {
   return listByMember(call, listArgument(call, 'values'), (values, item) => {
     const numbers = isNumeric(item) ? values : convert(values, listOf(FLOATING), call.span);
@@ -188,7 +205,10 @@ export const STATISTICS: readonly FunctionDeclaration[] = [
     returns: 'number',
     help: 'The smallest value that at least this percentage of the values do not exceed (the nearest rank).',
     example: "input('data/buildings.shp') -> group({percentile(value, 90) as p90})",
-    ...statistic((call, numbers) => percentileOf(call, numbers, perGroup(call).arg('percentile', FLOATING))),
+    ...statistic((call, numbers) => {
+      warnOfFractions(call, 'percentile');
+      return percentileOf(call, numbers, perGroup(call).arg('percentile', FLOATING));
+    }),
   },
   {
     name: 'percentiles',
@@ -196,16 +216,17 @@ export const STATISTICS: readonly FunctionDeclaration[] = [
     returns: 'struct',
     help: 'Several percentiles, as a struct with members such as p50 and p97_5.',
     example: 'percentiles(range(1, 201), [2.5, 50, 97.5])',
-    ...statistic((call, numbers) =>
-      struct(
+    ...statistic((call, numbers) => {
+      warnOfFractions(call, 'percentiles');
+      return struct(
         call
           .constant<number[]>('percentiles', listOf(FLOATING))
           .map((percent) => [
             `p${String(percent).replace('.', '_')}`,
             percentileOf(call, numbers, floating(percent)),
           ]),
-      ),
-    ),
+      );
+    }),
   },
   {
     name: 'stddev',

@@ -1,5 +1,6 @@
 import type { Span } from '../protocol/errors.ts';
 import { call as callOperation, text } from '../types/build.ts';
+import type { Call } from '../types/call.ts';
 import { convert } from '../types/convert.ts';
 import { type FunctionDeclaration, parameters } from '../types/declaration.ts';
 import { type Expr, hasTrait, Trait } from '../types/expr.ts';
@@ -23,6 +24,23 @@ export function asText(value: Expr, span?: Span): Expr {
   return direct ?? callOperation(TO_TEXT, TEXT, [value], { config: type, span });
 }
 
+/** These are found in numbers and codes, and as patterns they match something else with no error. */
+const SYMBOL_MEANINGS = new Map([
+  ['.', 'any character'],
+  ['$', 'the end of the text'],
+  ['|', 'everywhere'],
+]);
+
+function warnOfBareSymbol(call: Call): void {
+  const pattern = call.syntax('pattern');
+  if (pattern?.kind !== 'text' || !SYMBOL_MEANINGS.has(pattern.value)) return;
+  const { value, span } = pattern;
+  call.environment.warn(
+    `As a regular expression, '${value}' matches ${SYMBOL_MEANINGS.get(value)}. For the character itself, write '[${value}]'.`,
+    span,
+  );
+}
+
 /** A function whose arguments are all text. */
 function onText(
   name: string,
@@ -40,12 +58,11 @@ function onText(
     returns: typeText(result),
     help,
     example,
-    check: (call) =>
-      call.operation(
-        operation,
-        result,
-        names.map((parameter) => call.arg(parameter, TEXT)),
-      ),
+    check(call) {
+      const args = names.map((parameter) => call.arg(parameter, TEXT));
+      warnOfBareSymbol(call);
+      return call.operation(operation, result, args);
+    },
   };
 }
 

@@ -12,13 +12,23 @@ import { digest } from './hash.ts';
 import type { Operation } from './operation.ts';
 import { TEXT_AS_NUMBER } from './operators.ts';
 import type { Environment, Scope } from './scope.ts';
-import { assignedTo, withHint } from './slips.ts';
+import { assignedTo, quotedAttributeAdvice, withHint } from './slips.ts';
 import { checkType } from './type-expression.ts';
 import { BOOLEAN, FLOATING, GEOMETRY, isNumeric, TEXT, type Type, typeText } from './types.ts';
 import type { Value } from './values.ts';
 
 /** An argument as written, or one that is already checked. */
 export type CallArgument = Supplied & ({ readonly syntax: Expression } | { readonly checked: Expr });
+
+/** How to make what is `wanted` out of what was given. */
+function conversionHint({ kind }: Type, wanted: string): string | undefined {
+  if (kind === 'text' && /^(a number|floating$)/.test(wanted)) return TEXT_AS_NUMBER;
+  if (kind === 'text' && wanted.startsWith('a coverage'))
+    return "To open a bookmark or file of that name, write bookmark('name').";
+  if (kind === 'boolean' && wanted === 'a number')
+    return 'count(x) counts the rows where x is true, and if(x, 1, 0) makes it a number.';
+  return undefined;
+}
 
 /** One call of a function or step, as its declaration sees it. Arguments are checked when first asked for. */
 export class Call {
@@ -73,7 +83,7 @@ export class Call {
   /** The error for an argument that is not what `wanted` describes: "a list", "a number or text". */
   mismatch(parameter: string, wanted: string): LaharError {
     const { type } = this.arg(parameter);
-    const hint = type.kind === 'text' && /^(a number|floating$)/.test(wanted) ? TEXT_AS_NUMBER : undefined;
+    const hint = quotedAttributeAdvice(this.syntax(parameter), this.scope) ?? conversionHint(type, wanted);
     return this.error(
       `'${parameter}' of ${this.name}() must be ${wanted}, but this is ${typeText(type)}.`,
       parameter,

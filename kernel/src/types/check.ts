@@ -44,6 +44,7 @@ import {
   warnOfLostMembers,
   warnOfQuotedAttribute,
   withMemberHint,
+  withOperandHint,
   withQuotesHint,
 } from './slips.ts';
 import { memberIndex, typeText } from './types.ts';
@@ -80,9 +81,13 @@ export function check(expression: Expression, scope: Scope): Expr {
       return negate(check(expression.operand, scope), span);
     case 'binary': {
       const [left, right] = [check(expression.left, scope), check(expression.right, scope)];
-      const value = binary(expression.operator, left, right, span);
-      warnOfComparison(expression, left, right, scope);
-      return value;
+      try {
+        const value = binary(expression.operator, left, right, span);
+        warnOfComparison(expression, left, right, scope);
+        return value;
+      } catch (error) {
+        throw withOperandHint(error, expression, scope);
+      }
     }
     case 'lambda':
       return checkLambda(expression, scope);
@@ -207,8 +212,10 @@ function checkStructMember(entry: StructMember, index: number, scope: Scope): En
   const isRow =
     written.kind === 'parameter' && scope.environment.parameter(written.name)?.expression.kind === 'row';
   if (entry.kind === 'value' && entry.name) return [[entry.name.text, value]];
-  if (entry.kind === 'value' && !isRow)
+  if (entry.kind === 'value' && !isRow) {
+    warnOfQuotedAttribute(written, scope);
     return [[memberName(written, scope) ?? `value_${index + 1}`, value, written]];
+  }
   if (value.type.kind === 'struct') return membersOf(value);
   const message = `Only a struct can be spread with .*, but this is ${typeText(value.type)}.`;
   throw new LaharError('type', message, { span: entry.value.span });

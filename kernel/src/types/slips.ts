@@ -15,13 +15,24 @@ export type Entry = readonly [name: string, value: Expr, unnamed?: Expression];
 
 const ORDERINGS = new Set(['<', '<=', '>', '>=']);
 
+/** What to say if this is an attribute's name in single quotes. */
+export function quotedAttributeAdvice(syntax: Expression | undefined, scope: Scope): string | undefined {
+  if (syntax?.kind !== 'text' || !attributeNames(scope).includes(syntax.value)) return undefined;
+  return `${written(syntax.span)} is text, the same in every row. To read the attribute, write ${quoteName(syntax.value)}.`;
+}
+
 /** For places where constant text does nothing useful, such as `by: 'suburb'`. */
-export function warnOfQuotedAttribute(syntax: Expression, scope: Scope): void {
-  if (syntax.kind !== 'text' || !attributeNames(scope).includes(syntax.value)) return;
-  scope.environment.warn(
-    `${written(syntax.span)} is text, the same in every row. To read the attribute, write ${quoteName(syntax.value)}.`,
-    syntax.span,
-  );
+export function warnOfQuotedAttribute(syntax: Expression | undefined, scope: Scope): void {
+  const advice = quotedAttributeAdvice(syntax, scope);
+  if (advice) scope.environment.warn(advice, syntax?.span);
+}
+
+/** The error in `'depth' > 0.5`, with advice if an operand is an attribute's name in single quotes. */
+export function withOperandHint(error: unknown, { left, right }: Binary, scope: Scope): unknown {
+  const advice = quotedAttributeAdvice(left, scope) ?? quotedAttributeAdvice(right, scope);
+  return advice && error instanceof LaharError && error.problem.kind === 'type'
+    ? withHint(error, advice)
+    : error;
 }
 
 export function warnOfComparison(syntax: Binary, left: Expr, right: Expr, scope: Scope): void {

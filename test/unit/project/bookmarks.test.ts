@@ -50,6 +50,13 @@ describe('a bookmark', () => {
     expect(err).toMatch(message);
   });
 
+  it('explains why input() cannot read a raster with map-value', async () => {
+    const ini = '[bookmark b]\nlocation = data/depth.tif\nmap-value = value / 100';
+    expect(await failureIn(townWith({ 'project.ini': ini }), 'pipeline', 'eval', "input('b')")).toContain(
+      'change value with select or set-attribute.value',
+    );
+  });
+
   it('takes options over its own keys, also for each row', async () => {
     const directory = sites('set-attribute.n = floors + 1');
     expect(

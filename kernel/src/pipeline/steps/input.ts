@@ -19,6 +19,13 @@ function source(call: Call): Relation {
       : given;
   if (data.type.kind === 'relation') return asRelation(data);
   if (data.op === 'constant' && data.raster) return data.raster.cells();
+  if (data.type.kind === 'coverage') {
+    throw call.error(
+      "input() reads a raster's own cells, but not those of a coverage that is computed, as by map-value.",
+      'relation',
+      'Read the file itself, and change value with select or set-attribute.value.',
+    );
+  }
   throw call.mismatch('relation', 'a file name, a bookmark or a relation');
 }
 

@@ -20,6 +20,7 @@ import { type JoinIndexSpec, rowType } from '../../types/relation.ts';
 import { BOOLEAN, memberIndex, nullable, type Type } from '../../types/types.ts';
 import { across, carried, structWhere } from '../rows.ts';
 import { rowScope, type StepDeclaration, withRows } from '../step.ts';
+import { warnOfOneSidedCondition } from './join-slips.ts';
 
 const fromRight = (type: Type, column: Expr): Expr => leaf(type, { kind: 'right' }, [column]);
 const MATCHED = isPresent(fromRight(nullable(BOOLEAN), TRUE));
@@ -110,6 +111,8 @@ export const JOIN: StepDeclaration = {
       test,
       keys: equalKeys(test),
     }));
+    const on = call.syntax('on');
+    if (on) warnOfOneSidedCondition(on, [rowType(left), rowType(right)], call.environment);
     const keys = tests.flatMap((each) => (each.keys ? [each.keys] : []));
     const others = tests.filter((each) => !each.keys).map((each) => each.test);
     return withRows(

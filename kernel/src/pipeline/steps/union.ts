@@ -1,7 +1,9 @@
 import { FALSE, isPresent, leaf, member, nullOf, struct } from '../../types/build.ts';
+import type { Call } from '../../types/call.ts';
 import { unifyAll } from '../../types/convert.ts';
 import { type Expr, isConstant } from '../../types/expr.ts';
 import { storable } from '../../types/functions.ts';
+import { lookAlike } from '../../types/look-alike.ts';
 import { rootFrame } from '../../types/scope.ts';
 import {
   memberIndex,
@@ -11,6 +13,7 @@ import {
   nullableIf,
   type StructType,
   structOf,
+  type Type,
 } from '../../types/types.ts';
 import { structWhere } from '../rows.ts';
 import { type StepDeclaration, withRows } from '../step.ts';
@@ -52,6 +55,30 @@ function mergedStruct(values: readonly (Expr | undefined)[], given: readonly Exp
   );
 }
 
+/** Names that differ only in spelling stay apart, and a total of either then misses the other's rows. */
+function warnOfSplitAttributes(types: readonly Type[], call: Call, prefix = ''): void {
+  const inputs = types.flatMap((type) =>
+    type.kind === 'struct' ? [new Map(type.members.map(({ name, type }) => [name, type]))] : [],
+  );
+  if (inputs.length < 2) return;
+  const names = [...new Set(inputs.flatMap((input) => [...input.keys()]))];
+  const partial = names.filter((name) => !inputs.every((input) => input.has(name)));
+  partial.forEach((name, index) => {
+    const alike = lookAlike(name, partial.slice(index));
+    if (alike === undefined || inputs.some((input) => input.has(name) && input.has(alike))) return;
+    call.environment.warn(
+      `This union keeps '${prefix}${name}' and '${prefix}${alike}' apart, and each is null in the other's rows. To make them one, rename one with select.`,
+      call.span,
+    );
+  });
+  for (const name of names)
+    warnOfSplitAttributes(
+      inputs.flatMap((input) => input.get(name) ?? []),
+      call,
+      `${prefix}${name}.`,
+    );
+}
+
 export const UNION: StepDeclaration = {
   name: 'union',
   inputs: 'many',
@@ -63,6 +90,10 @@ export const UNION: StepDeclaration = {
   build(step) {
     const relations = step.inputs.map(({ relation }) => relation);
     const rows = relations.map(({ row }) => row);
+    warnOfSplitAttributes(
+      rows.map(({ type }) => type),
+      step.call,
+    );
     return withRows(
       step,
       { kind: 'union', parents: relations.map((relation) => relation.rows) },
