@@ -28,6 +28,14 @@ export class ColumnSurvey {
   firstShape: Example | undefined;
   /** Of the numbers, whichever mark they use; those that depend on the mark do not count. */
   largest = 0;
+  /** Cells that hold anything. */
+  filled = 0;
+  lastFilledLine = 0;
+  /** The numbers other than 0: how many, their sum, and the last. */
+  terms = 0;
+  sum = 0;
+  lastTerm = 0;
+  lastTermLine = 0;
   private readonly nullValues: readonly string[];
 
   constructor(decimal: DecimalMark | undefined, nullValues: readonly string[]) {
@@ -40,11 +48,25 @@ export class ColumnSurvey {
   }
 
   add(records: RecordScanner, cell: number): void {
+    const isEmpty = cell >= records.count || records.starts[cell] === records.ends[cell];
+    if (!isEmpty) {
+      this.filled++;
+      this.lastFilledLine = records.line;
+    }
     if (this.others >= ENOUGH_TEXT) return;
-    if (cell >= records.count || records.starts[cell] === records.ends[cell]) this.empties++;
+    if (isEmpty) this.empties++;
     else if (this.nullValues.length > 0 || !this.addPlain(records, cell)) {
       this.addText({ text: records.text(cell).trim(), line: records.line });
     }
+  }
+
+  private addNumber(value: number): void {
+    this.numbers++;
+    if (value === 0) return;
+    this.terms++;
+    this.sum += value;
+    this.lastTerm = value;
+    this.lastTermLine = this.lastFilledLine;
   }
 
   /** The usual cells, with no string made. */
@@ -60,7 +82,7 @@ export class ColumnSurvey {
       if (this.marks.length > 1) this.marks = [mark];
       this.hasFraction[mark] = true;
     }
-    this.numbers++;
+    this.addNumber(scratch[0]);
     this.largest = Math.max(this.largest, Math.abs(scratch[0]));
     return true;
   }
@@ -76,7 +98,7 @@ export class ColumnSurvey {
       return number ? { mark, ...number } : [];
     });
     if (readings.length > 0) {
-      this.numbers++;
+      this.addNumber(Number(readings[0].value));
       this.marks = readings.map((reading) => reading.mark);
       for (const { mark, isWhole } of readings) this.hasFraction[mark] ||= !isWhole;
       if (readings[0].value !== readings.at(-1)!.value) this.firstAmbiguous ??= example;

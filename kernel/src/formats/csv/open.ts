@@ -9,11 +9,11 @@ import { ColumnSurvey } from './column-survey.ts';
 import { type Detected, detectTypes } from './detect.ts';
 import { openLines } from './encoding.ts';
 import { findPoint, type PointColumns, type WktColumn, wktColumn } from './geometry.ts';
-import { type Header, readHeader } from './header.ts';
-import type { Lines } from './lines.ts';
+import { readHeader } from './header.ts';
 import type { DecimalMark } from './numbers.ts';
 import { removeGuard } from './quoting.ts';
 import { SAMPLE_BYTES, surveyRows } from './survey.ts';
+import { signOfTotals } from './totals.ts';
 
 /** What a reader learns from any surprise: that a sample will not do. */
 export const WHOLE_FILE = 'whole file';
@@ -63,16 +63,6 @@ function columnNames(
   return names;
 }
 
-function warnOfTotals(lines: Lines, header: Header, warn: (message: string) => void): void {
-  const { size } = lines.file;
-  const from = size - header.dataStart > 4096 ? lines.nextStart(size - 4096) : header.dataStart;
-  const rows = new TextDecoder().decode(lines.load(from, size)).split(/[\r\n]+/);
-  const last = rows.findLast((row) => /[^\s,;|]/.test(row)) ?? '';
-  const label = /^[\s,;|"]*((?:grand )?totals?|sum):?"?\s*[,;|\t]/i.exec(last)?.[1];
-  if (label)
-    warn(`the last row, '${label}', looks like totals. It is read as data: filter it out if it is not.`);
-}
-
 export function openCsv(
   file: ReadableFile,
   request: OpenRequest,
@@ -96,7 +86,9 @@ export function openCsv(
   const detected: Detected[] = detects
     ? detectTypes(surveys, names, header.delimiter, decimal !== undefined, warn)
     : names.map(() => ({ type: TEXT, decimal: '.' }));
-  warnOfTotals(lines, header, warn);
+  const hasSeenAll = firstLines.length === bounds.length;
+  const totals = signOfTotals(lines, header, names, hasSeenAll ? surveys : undefined);
+  if (totals) warn(`${totals}. It is read as data: filter it out if it is not.`);
 
   const statedCrs = layerCrs(request, context);
   const columns = detected.map(({ type, decimal }, index): CsvColumn => {

@@ -167,6 +167,18 @@ describe('headers', () => {
     expect(await read('a,b')).toMatchObject({ types: { a: 'text', b: 'text' }, rows: [] });
     expect((await read('a,b\nx,1\nTotal,1\n')).notices).toContain('looks like totals');
   });
+
+  it.each([
+    ['no label', 'name,v\nx,10\ny,20.5\n,30.5\n', true],
+    ['no id, and blank rows after it', 'id,v\n1,10\n2,20\n,30\n,\n\n', true],
+    ['a label in another language', 'naam;v\na;1,5\nb;2\nc;3\nd;4\ne;5\nTotaal;15,5\n', true],
+    ['a sum by chance', 'name,v\nx,1\ny,2\nz,3\n', false],
+    ['one number among zeros', 'name,v\nw,0\nx,0\ny,7\n,7\n', false],
+    ['a gap but no sum', 'name,v\nx,10\ny,20\n,31\n', false],
+    ['a sum above it', 'name,v\nx,10\ny,20\nz,30\n,0\n', false],
+  ])('knows totals by their sum, in a last row with %s', async (_, content, isTotals) => {
+    expect((await read(content)).notices.includes("its 'v' is the sum of those above")).toBe(isTotals);
+  });
 });
 
 describe('large files', () => {
