@@ -8,6 +8,7 @@ import type { FormatContext, OpenRequest, RasterFormat } from '../format.ts';
 import { chosenBand } from '../grids/band.ts';
 import { decodeCells, type Encoding, encodingOf, precisionOf } from '../grids/encoding.ts';
 import { Sidecars } from '../grids/sidecars.ts';
+import { mayHideMarker, warnOfStrayMarker } from '../grids/stray-marker.ts';
 import { BandReader, blockHeightOf, segmentBytes } from './band-reader.ts';
 import { directoriesOf, type Directory, Tag } from './directory.ts';
 import { declaredEncoding, elementText } from './gdal-notes.ts';
@@ -28,6 +29,7 @@ interface Layout {
   readonly encoding: Encoding;
   /** The stored number for cells that were never written. */
   readonly absent: number;
+  readonly seeksMarker: boolean;
 }
 
 const MASK_SUBFILE = 4;
@@ -132,7 +134,13 @@ function describe(
     blockWidth: band.segmentWidth,
     blockHeight: blockHeightOf(band),
     precision: precisionOf(type, encoding),
-    layout: { band, mask, encoding, absent: declared.markers.length > 0 ? NaN : 0 },
+    layout: {
+      band,
+      mask,
+      encoding,
+      absent: declared.markers.length > 0 ? NaN : 0,
+      seeksMarker: mayHideMarker(encoding, type, options),
+    },
   };
 }
 
@@ -153,6 +161,7 @@ function reader(raster: RasterDescription<Layout>, context: FormatContext): Rast
         for (let i = 0; i < cells.length; i++) if (shown[i] === 0) cells[i] = NaN;
       };
       reading(context, path, read, () => `the block at row ${firstRow}, column ${blockColumn * blockWidth}`);
+      if (layout.seeksMarker) warnOfStrayMarker(cells, path, context);
     },
   };
 }

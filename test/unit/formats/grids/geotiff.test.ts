@@ -76,6 +76,21 @@ describe('no data', () => {
     await expect(cellsOf('marker', { nodata: 'dry' })).rejects.toThrow("must be a number or none, not 'dry'");
   });
 
+  test.each([
+    [-9999, '-9999'],
+    [-3.4028234663852886e38, '-3.402823e+38'],
+    [3.4028234663852886e38, '3.402823e+38'],
+  ])('an undeclared %d is data, with a warning whose advice works', async (stored, nodata) => {
+    const path = oneStrip('stray.tif', floats(NaN, -10000, stored), { width: 3, height: 1 });
+    const read = async (options = {}): Promise<unknown[]> => {
+      const grid = await openGrid(path, options);
+      return [await grid.cell(0, 2), grid.context.warnings.filter((warning) => warning.includes('nodata'))];
+    };
+    expect(await read()).toEqual([stored, [expect.stringContaining(`'nodata' to ${nodata}, or to none`)]]);
+    expect(await read({ nodata })).toEqual([NaN, []]);
+    expect(await read({ nodata: 'none' })).toEqual([stored, []]);
+  });
+
   test('the lowest float, declared with too few digits', async () => {
     const path = oneStrip('lowest.tif', floats(-3.4028234663852886e38, 1), {
       width: 2,
