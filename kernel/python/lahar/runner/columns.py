@@ -110,6 +110,7 @@ def encode_present(type_: Json, values: list[Any], blocks: Blocks) -> Json:
             return {"values": blocks.add(offsets), "parts": [encode(type_["item"], items, blocks)]}
         case "struct":
             rows = [value if type(value) is dict else as_mapping(value) for value in values]
+            refuse_misspelt_keys(type_["members"], rows)
             return {"parts": [encode_member(member, rows, blocks) for member in type_["members"]]}
         case "geometry":
             return {"shapes": [[blocks.add(wkb), crs] for wkb, crs in map(as_geometry, values)]}
@@ -147,6 +148,15 @@ def encode_text(labels: list[str] | None, values: list[Any], blocks: Blocks) -> 
     codes: dict[str, int] = {}
     block = blocks.add(array("i", [codes.setdefault(value, len(codes)) for value in values]))
     return {"values": block, "words": list(codes)}
+
+
+def refuse_misspelt_keys(members: list[Json], rows: list[Mapping[str, Any]]) -> None:
+    """A nullable member may be absent and extra keys are dropped, so 'Loss' for 'loss' would give null."""
+    names = {member["name"] for member in members}
+    for name in (member["name"] for member in members if member["type"].get("nullable")):
+        for key in {key for row in rows if name not in row for key in row} - names:
+            if str(key).casefold() == name.casefold():
+                raise MismatchError(f"it has '{key}' where '{name}' is needed")
 
 
 def encode_member(member: Json, rows: list[Mapping[str, Any]], blocks: Blocks) -> Json:

@@ -81,6 +81,7 @@ def function(b):
     ['None', 'floating', 'returned None, but None is not allowed'],
     ['1.5', 'integer', 'returned 1.5, but an integer is needed'],
     ['2 ** 70', 'integer', 'does not fit in 64 bits'],
+    ["{'Loss': 1}", 'struct(loss: nullable(floating))', "it has 'Loss' where 'loss' is needed"],
     ["{'los': 1}", 'struct(loss: floating)', "it has no 'loss'"],
     ["{'loss': []}", 'struct(loss: text)', "for 'loss', text is needed"],
   ])('returning %s as %s names the value', async (value, type, message) => {
