@@ -1,5 +1,6 @@
 import type { Column } from '../columns/column.ts';
 import { TABLE_AT } from '../curves/operations.ts';
+import { SUM } from '../library/aggregators.ts';
 import { written } from '../protocol/clipping.ts';
 import { counted } from '../protocol/counts.ts';
 import { type Expr, findAll, type LeafExpr } from '../types/expr.ts';
@@ -13,16 +14,24 @@ function readsTableFunction(exprs: readonly Expr[], seen = new Set<string>()): b
   return findAll(exprs, reads).length > 0;
 }
 
-/** What to say if an aggregate came to NaN, which hides every other value of its group. */
+/** What to say if an aggregate came to NaN or infinity, either of which hides every other value of its group. */
 export function nanWarning(aggregate: LeafExpr, column: Column): string | undefined {
   if (column.kind !== 'floating') return undefined;
   const { values, valid } = column;
-  let groups = 0;
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row]) && valid?.[row] !== 0) groups++;
-  if (groups === 0) return undefined;
+  let [undefinedGroups, infiniteGroups] = [0, 0];
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isFinite(values[row]) || valid?.[row] === 0) continue;
+    if (Number.isNaN(values[row])) undefinedGroups++;
+    else infiniteGroups++;
+  }
   const name = aggregate.span ? written(aggregate.span) : 'An aggregate';
-  const cause = readsTableFunction(aggregate.inner)
-    ? 'A table function is NaN beyond its points: add a point, or call it through apply_continuous() to hold it level.'
-    : 'One NaN among its values, as from 0 / 0, does that.';
-  return `${name} is NaN in ${counted(groups, 'group')}. ${cause}`;
+  if (undefinedGroups > 0) {
+    const cause = readsTableFunction(aggregate.inner)
+      ? 'A table function is NaN beyond its points: add a point, or call it through apply_continuous() to hold it level.'
+      : 'One NaN among its values, as from 0 / 0, does that.';
+    return `${name} is NaN in ${counted(undefinedGroups, 'group')}. ${cause}`;
+  }
+  const isSum = aggregate.role.kind === 'aggregate' && aggregate.role.aggregator === SUM.id;
+  if (infiniteGroups === 0 || !isSum) return undefined;
+  return `${name} is infinite in ${counted(infiniteGroups, 'group')}. One infinite value, as from 1 / 0, does that.`;
 }

@@ -51,6 +51,7 @@ describe('legal source that misleads gets a warning', () => {
       'select({k, table_function([[0, 0], [10, 1]])(v) as ratio}) -> sort(k) -> group({mean(ratio)})',
       'mean(ratio) is NaN in 1 group. A table function is NaN beyond its points',
     ],
+    ['group(by: k, select: {*, sum(1.0 / (v - 5))})', 'sum(1.0 / (v - 5)) is infinite in 1 group'],
     ["save('totals.xlsx')", "The output 'totals.xlsx' is written as 'totals.xlsx.csv'."],
   ])('%s', async (steps, warning) => {
     const { code, err } = await lahar(pipeline(steps), projectWith(FILES));
