@@ -20,7 +20,7 @@ import type { Task } from './task.ts';
 
 const DEFAULT_SEED = 0;
 /** Work that is over sooner than this shows no progress. */
-const PROGRESS_AFTER_MS = 500;
+export const PROGRESS_AFTER_MS = 500;
 const PROGRESS_EVERY_MS = 150;
 const FALLBACK_CACHE_BYTES = 2 ** 30;
 

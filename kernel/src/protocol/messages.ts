@@ -12,7 +12,8 @@ export const COMM_TARGET = 'lahar.v1';
 /** How far one step of a long evaluation has come. */
 export interface ProgressLine {
   readonly label: string;
-  readonly rows: number;
+  /** Absent for a wait that makes none. */
+  readonly rows?: number;
   /** From 0 to 1, when the amount of work is known. */
   readonly fraction?: number;
   readonly rowsPerSecond?: number;

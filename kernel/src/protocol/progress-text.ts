@@ -12,7 +12,7 @@ function duration(seconds: number): string {
 
 /** "250,000 rows, 120,000 rows/s, 7 s left". */
 export function progressDetail({ rows, rowsPerSecond, secondsLeft }: ProgressLine): string {
-  const parts = [`${countText(rows)} rows`];
+  const parts = [rows === undefined ? 'waiting' : `${countText(rows)} rows`];
   if (rowsPerSecond !== undefined) parts.push(`${countText(rowsPerSecond)} rows/s`);
   if (secondsLeft !== undefined) parts.push(`${duration(secondsLeft)} left`);
   return parts.join(', ');

@@ -1,4 +1,5 @@
 import { progressBundle } from '../display/bundle.ts';
+import { PROGRESS_AFTER_MS } from '../engine/engine.ts';
 import { filesListed } from '../project/manifest/recorder.ts';
 import type { CellEvent, ExecuteRequest } from '../protocol/driver.ts';
 import { LaharError, locate } from '../protocol/errors.ts';
@@ -120,7 +121,10 @@ export class CellRun {
 
   private async chooseCluster({ runSource }: Cell): Promise<void> {
     const line = daskLineOf(runSource);
-    if (line) await this.session.cluster.choose(line.address, this.session.activity.job.cancelled);
+    if (!line) return;
+    const { cluster, activity } = this.session;
+    const timer = setTimeout(() => this.showProgress([{ label: 'Connecting to Dask' }]), PROGRESS_AFTER_MS);
+    await cluster.choose(line.address, activity.job.cancelled).finally(() => clearTimeout(timer));
   }
 
   /** A `let` that cannot be computed should fail here, and not in some cell below. Relations stay lazy. */

@@ -34,6 +34,18 @@ test.each(['\n', '\r\n', '  # why\n\n'])('statements can follow the address afte
   expect(calls).toEqual(['use tls://[::1]:8786']);
 });
 
+test('a slow connection shows that it is being made', async () => {
+  const workspace = new Recording();
+  let connect = (): void => undefined;
+  workspace.useDask = () => new Promise((resolve) => (connect = resolve));
+  const shown: unknown[] = [];
+  await new TestKernel({ workspace }).driver.execute({ code: '%dask local' }, (event) => {
+    shown.push(event.kind === 'display' ? event.bundle['text/plain'] : event.kind);
+    connect();
+  });
+  expect(shown).toEqual(['Connecting to Dask: waiting', 'clear']);
+});
+
 test('a control below %dask writes back to its own place', async () => {
   const sources = ['%dask local\nlet a = slider(0, 9, value: 1)'];
   const notebook = await TestNotebook.ran(sources, { workspace: new Recording() });
