@@ -1,3 +1,4 @@
+import { written } from '../protocol/clipping.ts';
 import { LaharError, locate, type Span } from '../protocol/errors.ts';
 import { didYouMean } from '../protocol/suggest.ts';
 import type { Expression } from '../syntax/tree.ts';
@@ -80,10 +81,19 @@ export class Call {
     return new LaharError('type', message, { span: this.spanOf(parameter), hint });
   }
 
+  /** Words in the place of another argument are most likely a label without its keyword. */
+  private labelHint(given: Expression | undefined): string | undefined {
+    const lacksLabel = !this.has('label') && this.signature.parameters.some(({ name }) => name === 'label');
+    if (!lacksLabel || given?.kind !== 'text' || !Number.isNaN(Number(given.value))) return undefined;
+    return `For a label, write label: ${written(given.span)}.`;
+  }
+
   /** The error for an argument that is not what `wanted` describes: "a list", "a number or text". */
   mismatch(parameter: string, wanted: string): LaharError {
     const { type } = this.arg(parameter);
-    const hint = quotedAttributeAdvice(this.syntax(parameter), this.scope) ?? conversionHint(type, wanted);
+    const syntax = this.syntax(parameter);
+    const hint =
+      quotedAttributeAdvice(syntax, this.scope) ?? this.labelHint(syntax) ?? conversionHint(type, wanted);
     return this.error(
       `'${parameter}' of ${this.name}() must be ${wanted}, but this is ${typeText(type)}.`,
       parameter,

@@ -40,6 +40,7 @@ import { binary, negate } from './operators.ts';
 import type { Scope } from './scope.ts';
 import {
   type Entry,
+  recursionHint,
   warnOfComparison,
   warnOfLostMembers,
   warnOfQuotedAttribute,
@@ -286,6 +287,7 @@ export function invoke(name: Name, supplied: readonly CallArgument[], span: Span
     other?.type.kind === 'function'
       ? `An attribute is not called by its name alone: write apply_continuous(${name.text}, …).`
       : (longerNameHint(name.span, scope) ??
+        recursionHint(name.span) ??
         FOREIGN_FUNCTIONS.get(name.text.toLowerCase()) ??
         stepHint(name.text, scope) ??
         didYouMean(name.text, [...environment.bindingNames(), ...environment.declarationNames()]));

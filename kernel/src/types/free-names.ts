@@ -5,6 +5,7 @@ import { childrenOf } from '../syntax/index.ts';
 import type { CallExpression, Expression, LambdaExpression } from '../syntax/tree.ts';
 import { CONSTANTS } from './names.ts';
 import type { Environment } from './scope.ts';
+import { NO_RECURSION } from './slips.ts';
 
 type Reference = Extract<Expression, { kind: 'name' | 'parameter' }>;
 
@@ -81,7 +82,7 @@ export function warnOfUndefinedNames(name: string, lambda: LambdaExpression, env
     ]);
     let advice =
       nearest === undefined ? 'Define it above, or make it an argument.' : `Did you mean '${nearest}'?`;
-    if (missing === name) advice = 'A function cannot call itself; use map() over range() to repeat.';
+    if (missing === name) advice = NO_RECURSION;
     environment.warn(`${name}() uses '${missing}', which is not defined. ${advice}`, span);
   }
 }

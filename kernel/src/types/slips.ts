@@ -127,3 +127,10 @@ export function withMemberHint(
   const assigns = member.kind === 'value' && !member.name && assignedTo(error, member.value) === name;
   return assigns ? withHint(error, `= compares. To name a member, write ${name}: …`) : error;
 }
+
+export const NO_RECURSION = 'A function cannot call itself; use map() over range() to repeat.';
+
+/** For the name of a function that is not known. A `let` of it earlier in the text can only be the one that it is in. */
+export function recursionHint(name: Span): string | undefined {
+  return name.source.text.lastIndexOf(`let ${written(name)}(`, name.from) >= 0 ? NO_RECURSION : undefined;
+}

@@ -78,3 +78,12 @@ describe('a formula may start with what it defines', () => {
     expect(out, err).toContain(`gives ${value}`);
   });
 });
+
+test.each([
+  ['let fib(n) = if(n < 2, n, fib(n - 1) + fib(n - 2))\nfib(5)', 'Hint: A function cannot call itself'],
+  ['let chance(h) = h * 2\nplot(chance(h))', 'write plot(h -> chance(h)).'],
+  ["slider(0, 10, 5, 'Depth')", "For a label, write label: 'Depth'."],
+  ["map_view('rows.csv')", "write bookmark('name')"],
+])('%j fails with advice', async (source, advice) => {
+  expect(await run(source)).toMatchObject({ code: 1, err: expect.stringContaining(advice) as string });
+});

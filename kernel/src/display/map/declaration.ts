@@ -48,7 +48,8 @@ function layersOf(given: Expr, name: string, span: Span): LayerSpec[] {
     return membersOf(value).flatMap(([member, part]) => layersOf(part, member, span));
   if (value.op === 'list')
     return value.args.flatMap((part, index) => layersOf(part, `Layer ${index + 1}`, span));
-  throw refuse(`A map draws relations, coverages and geometry, but this is ${typeText(type)}.`);
+  const hint = type.kind === 'text' ? "To draw a file or a bookmark, write bookmark('name')." : undefined;
+  throw refuse(`A map draws relations, coverages and geometry, but this is ${typeText(type)}.`, hint);
 }
 
 function givenLayers(call: Call): LayerSpec[] {
