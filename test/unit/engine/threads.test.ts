@@ -160,9 +160,12 @@ test('long work reports rows, rate and time left for each step', async () => {
     .stream(graph.relation(graph.ends()[0]), dawdle);
   const [input, even] = reports[0];
   expect([input.label, even.label]).toEqual(['input', 'even']);
-  expect(Math.abs(input.rows - 2 * even.rows)).toBeLessThanOrEqual(1);
-  expect(input.fraction).toBeCloseTo(input.rows / 60_000, 9);
-  expect((input.rowsPerSecond as number) * (input.secondsLeft as number)).toBeCloseTo(60_000 - input.rows, 3);
+  expect(Math.abs(input.rows! - 2 * even.rows!)).toBeLessThanOrEqual(1);
+  expect(input.fraction).toBeCloseTo(input.rows! / 60_000, 9);
+  expect((input.rowsPerSecond as number) * (input.secondsLeft as number)).toBeCloseTo(
+    60_000 - input.rows!,
+    3,
+  );
 });
 
 test('explain lists the tasks, what they follow, and their rows', async () => {
