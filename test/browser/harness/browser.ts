@@ -1,16 +1,31 @@
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
+import { CACHE } from '../../../scripts/support/paths.ts';
 
 /** Only ends a hang: far above what a busy machine needs. */
 const PATIENCE_MS = 120_000;
 const BROWSER_NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome.exe'];
 
+/** The package unpacks into the temporary folder and runs whatever it finds there, which may be another user's. */
+async function unpackedBrowser(): Promise<string> {
+  const { default: packed } = await import('@sparticuz/chromium');
+  const usual = os.tmpdir();
+  process.env.TMPDIR = path.join(CACHE, 'chromium');
+  try {
+    fs.mkdirSync(process.env.TMPDIR, { recursive: true });
+    return await packed.executablePath();
+  } finally {
+    process.env.TMPDIR = usual;
+  }
+}
+
 async function findBrowser(): Promise<string> {
   const folders = (process.env.PATH ?? '').split(path.delimiter);
   const onPath = BROWSER_NAMES.flatMap((name) => folders.map((folder) => path.join(folder, name)));
   const found = process.env.CHROME_PATH || onPath.find((file) => fs.existsSync(file));
-  return found ?? (await import('@sparticuz/chromium')).default.executablePath();
+  return found ?? unpackedBrowser();
 }
 
 /** Headless Chromium with software WebGL, which can reach only loopback. */
