@@ -147,4 +147,6 @@ def test_an_oversized_message_is_not_run(kernel: Kernel) -> None:
         kernel.client.session.send(socket, "execute_request", content)
         while recv_monitor_message(monitor)["event"] != zmq.EVENT_DISCONNECTED:
             assert monitor.poll(PATIENCE * 1000)
+        # An event for a monitor that has closed would block the thread that all the client's sockets share.
+        socket.disable_monitor()
     assert kernel.run("a").text == "1"
