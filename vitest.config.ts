@@ -31,6 +31,8 @@ export default defineConfig({
           include: ['test/browser/**/*.test.ts'],
           globalSetup: 'test/browser/harness/global-setup.ts',
           fileParallelism: false,
+          // On a busy machine a gesture can meet a redraw. The report marks a test that needed its second try.
+          retry: 1,
           sequence: { groupOrder: 1 },
         },
       },

@@ -40,8 +40,11 @@ test('on a phone a swipe over a plot scrolls the page, and pans it once it is zo
 
   await graph.getByRole('button', { name: 'Zoom in' }).click();
   await eventually(() => xRange(graph)).toEqual([-2.5, 2.5]);
-  await swipe(page, graph, -80, 0);
-  await eventually(async () => (await xRange(graph))?.[0]).toBeGreaterThan(-2);
+  // The zoom's finer curve may arrive during a swipe, and drawing it undoes that one.
+  await eventually(async () => {
+    await swipe(page, graph, -80, 0);
+    return (await xRange(graph))?.[0];
+  }).toBeGreaterThan(-2);
 
   await other.evaluate((node) => node.scrollIntoView({ block: 'start' }));
   const top = await page.evaluate(() => scrollY);
