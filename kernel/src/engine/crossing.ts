@@ -3,8 +3,9 @@ import { take } from '../columns/take.ts';
 import type { JoinBuild } from './join.ts';
 import { type Crossing, type CrossSource, type LeftRun, ROWS_PER_MORSEL } from './spec.ts';
 
-function countUp(ids: Float64Array, first: number, step: number): void {
+function countUp(ids: Float64Array, first: number, step: number): Float64Array {
   for (let row = 0; row < ids.length; row++) ids[row] = first + row * step;
+  return ids;
 }
 
 /** For each left row, the id that its first pair has in the join's own order. */
@@ -24,7 +25,7 @@ function firstIds(runs: readonly LeftRun[], rights: number): Float64Array {
 /** For each row of the pages, the id that it would have paired with the first row of the build. */
 function baseIds({ from, ids }: Crossing, pages: readonly Page[], build: JoinBuild): Float64Array {
   if (typeof ids !== 'number') return firstIds(ids, build.length);
-  return new Float64Array(rowCount(pages)).map((_, row) => ids - from + row);
+  return countUp(new Float64Array(rowCount(pages)), ids - from, 1);
 }
 
 function idColumn(first: Float64Array, right: number, values: Float64Array): Column {

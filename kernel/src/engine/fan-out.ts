@@ -13,7 +13,7 @@ import type { Task } from './task.ts';
 /** The most rows that a morsel should make. */
 const MOST_ROWS = 2 ** 20;
 /** Enough morsels to keep the threads of one machine busy. */
-const ENOUGH_MORSELS = 32;
+export const ENOUGH_MORSELS = 32;
 /** From this fan-out, a small input is cut for the sake of the threads. */
 const SOME_FAN_OUT = 32;
 /** From this one any input is, because a single morsel would make millions of rows. */

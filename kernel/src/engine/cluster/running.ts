@@ -1,5 +1,5 @@
 import type { Page } from '../../columns/column.ts';
-import type { Held } from '../fan-out.ts';
+import { ENOUGH_MORSELS, type Held } from '../fan-out.ts';
 import type { Flow } from '../flow.ts';
 import type { Gathered } from '../planner.ts';
 import type { Run } from '../run.ts';
@@ -24,8 +24,6 @@ export interface Kept {
 }
 
 const PARTS_PER_FETCH = 16;
-/** An input of up to about a million rows has no more. */
-const FEW_MORSELS = 32;
 
 export function total(parts: readonly Part[], measure: 'rows' | 'bytes'): number {
   return parts.reduce((sum, part) => sum + part[measure], 0);
@@ -75,7 +73,7 @@ function keeperFor({ morsels, spec }: TaskWork, dispatch: Dispatch): Keeper {
   const onlyReads = spec.branches.every(
     ({ scan, stages }) => scan && stages.every(({ kind }) => kind === 'compute' || kind === 'number'),
   );
-  const size = onlyReads && morsels.length <= FEW_MORSELS ? dispatch.itemsPerJob(morsels.length) : 1;
+  const size = onlyReads && morsels.length <= ENOUGH_MORSELS ? dispatch.itemsPerJob(morsels.length) : 1;
   if (size === 1) return (morsel) => dispatch.submit('keep', morsel);
   const jobs: Promise<Done<Report[]>>[] = [];
   return async ({ index }) => {
